@@ -1,0 +1,1 @@
+"""The built-in controllers. Each is an FMI slave, found by its entry point."""

@@ -1,0 +1,1 @@
+"""FMI co-simulation for building control."""

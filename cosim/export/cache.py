@@ -1,0 +1,72 @@
+"""Keeps built FMUs under a key made of all that went into them."""
+
+import hashlib
+import os
+import platform
+import sys
+import zipfile
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from cosim import files, units
+from cosim.errors import RunError
+
+_TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("COSIM_CACHE") or user_cache_path("cosim")).absolute()
+
+
+def digest(parts: Iterable[str | bytes]) -> str:
+    total = hashlib.sha256()
+    for part in parts:
+        total.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
+    return total.hexdigest()
+
+
+def digest_of_files(root: Path, *patterns: str) -> str:
+    """A digest of a file, or of the matching files in a folder, wherever it lies."""
+    if root.is_file():
+        return digest([root.read_bytes()])
+    paths = sorted(path for pattern in patterns for path in root.rglob(pattern))
+    return digest(p for path in paths for p in (str(path.relative_to(root)), path.read_bytes()))
+
+
+@cache
+def _exporter() -> str:
+    code = digest_of_files(Path(__file__).parent, "*.py", "*.c", "*.h")
+    unit_definitions = digest_of_files(Path(units.__file__))
+    return digest([code, unit_definitions, sys.platform, platform.machine(), *map(version, _TOOLS)])
+
+
+def cached(name: str, content: Iterable[str], build: Callable[[str], Mapping[str, bytes]]) -> Path:
+    """The FMU for `content`. If there is none yet, `build(guid)` gives its members."""
+    key = digest([_exporter(), name, *content])[:32]
+    path = cache_folder() / key / f"{name}.fmu"
+    if zipfile.is_zipfile(path):
+        return path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):
+            if not zipfile.is_zipfile(path):
+                _pack(build(key), path)
+    except OSError as error:
+        raise RunError(
+            f"{name}.fmu cannot be built in {cache_folder()}: {error.strerror}.\n"
+            "Set COSIM_CACHE to a folder that you can write to."
+        ) from None
+    return path
+
+
+def _pack(members: Mapping[str, bytes], path: Path) -> None:
+    with files.writing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name in sorted(members):
+            entry = zipfile.ZipInfo(name)  # undated, so the same content has the same hash
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, members[name], zipfile.ZIP_DEFLATED)

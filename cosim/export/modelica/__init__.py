@@ -1,0 +1,1 @@
+"""Translates a Modelica model to C: flatten, scalarise, solve, generate."""

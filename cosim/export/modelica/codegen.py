@@ -1,0 +1,158 @@
+"""Lays out an explicit model's variables, and writes the C that runtime/model.h declares."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import casadi as ca
+
+from cosim.export.description import Variable
+from cosim.export.modelica.equations import ExplicitModel
+from cosim.export.modelica.solve import names_in, substituted
+from cosim.export.modelica.symbols import Role, Scalar
+
+_KINDS = {
+    Role.CONSTANT: ("local", "constant", "exact"),
+    Role.PARAMETER: ("parameter", "fixed", "exact"),
+    Role.DEPENDENT_PARAMETER: ("calculatedParameter", "fixed", "calculated"),
+    Role.FREE_PARAMETER: ("calculatedParameter", "fixed", "calculated"),
+    Role.INPUT: ("input", "continuous", None),
+    Role.UNKNOWN: ("local", "continuous", "calculated"),
+}
+
+
+class Program:
+    """One array holds every value: initialised ones, computed ones, given ones, then the time."""
+
+    def __init__(self, model: ExplicitModel) -> None:
+        self._model, self._symbols = model, model.symbols
+        self._states = {state.name for state in model.states}
+        self._knowns = self._states | {scalar.name for scalar in model.with_role(Role.INPUT)}
+        self._defaults = {s.name: self._symbols.start(s) for s in model.with_role(Role.PARAMETER)}
+        self._initialised = [*model.states, *model.with_role(Role.FREE_PARAMETER)]
+        self._computed = [
+            scalar
+            for scalar in model.with_role(Role.DEPENDENT_PARAMETER, Role.UNKNOWN)
+            if scalar.name not in self._states
+        ]
+        self._given = model.with_role(Role.PARAMETER, Role.INPUT, Role.CONSTANT)
+        self.variables = [
+            *map(self._variable, self._initialised),
+            *map(self._derivative, model.states),
+            *map(self._variable, self._computed + self._given),
+        ]
+
+    def _number(self, expression: Any | None) -> float | None:
+        value = None if expression is None else substituted(expression, self._defaults)
+        known = value is not None and value.is_constant() and math.isfinite(float(value))
+        return float(value) if known and value is not None else None
+
+    def _dependencies(self, name: str) -> tuple[str, ...]:
+        names = names_in(self._model.solution[name]) if name in self._model.solution else [name]
+        return tuple(known for known in names if known in self._knowns)
+
+    def _variable(self, scalar: Scalar) -> Variable:
+        declaration, kind = scalar.declaration, self._symbols.type_of(scalar)
+        causality, variability, initial = _KINDS[scalar.role]
+        if scalar.role is Role.UNKNOWN and self._symbols.is_port(declaration, "Output"):
+            causality = "output"
+        if scalar.name in self._states and scalar.name not in self._model.initial_values:
+            initial = "exact"
+        start = scalar.value if scalar.role is Role.CONSTANT else self._symbols.start(scalar)
+        return Variable(
+            name=scalar.name,
+            causality=causality,
+            variability="discrete" if (variability, kind != "Real") == ("continuous", True) else variability,
+            initial=initial,
+            type=kind,
+            start=None if initial == "calculated" else self._number(start) or 0.0,
+            description=declaration["description"],
+            unit=declaration["unit"],
+            display_unit=declaration["display_unit"],
+            relative=declaration["quantity"] == "TemperatureDifference",
+            minimum=self._number(self._symbols.attribute(scalar, "min")),
+            maximum=self._number(self._symbols.attribute(scalar, "max")),
+            nominal=self._number(self._symbols.attribute(scalar, "nominal")),
+            depends_on=self._dependencies(scalar.name) if causality == "output" else (),
+        )
+
+    def _derivative(self, state: Scalar) -> Variable:
+        name = f"der({state.name})"
+        variable = Variable(name, "local", "continuous", "calculated", derivative_of=state.name)
+        return replace(variable, description=f"Rate of {state.name}", depends_on=self._dependencies(name))
+
+    def sources(self, identifier: str, guid: str) -> dict[str, str]:
+        model = self._model
+        rates = [model.solution[f"der({state.name})"] for state in model.states]
+        symbols = {s.name: s.value for s in self._initialised + self._given if s.role is not Role.CONSTANT}
+        values = ca.vertcat(
+            *(symbols.get(v.name, ca.SX.sym(v.name)) for v in self.variables), self._symbols.time
+        )
+        # A switch matters to the integrator if it can flip within a step and may reach a rate.
+        moving, read = self._states | {"time"}, set(names_in(_column(rates)))
+        modes = [s for s in model.switches if moving & (names := set(names_in(s))) and names <= read]
+        results = {
+            "model_initialise": [model.initial_values.get(s.name, s.value) for s in self._initialised],
+            "model_rates": rates + modes,
+            "model_compute": rates + [model.solution.get(s.name, s.value) for s in self._computed],
+            "model_conditions": [check.condition for check in model.checks],
+        }
+        generator = ca.CodeGenerator("equations", {"with_export": False})
+        for name, expressions in results.items():
+            generator.add(ca.Function(name, [values], [_column(expressions)], {"cse": True}))
+        sizes = {
+            "VARIABLES": len(self.variables),
+            "STATES": len(model.states),
+            "INITIALISED": len(self._initialised),
+            "COMPUTED": len(results["model_compute"]),
+            "MODES": len(modes),
+            "CHECKS": len(model.checks),
+        }
+        header = [f"#define MODEL_IDENTIFIER_PREFIX {identifier}_", f'#define MODEL_GUID "{guid}"']
+        header += [f"#define N_{name} {size}" for name, size in sizes.items()]
+        return {
+            "equations.c": generator.dump(),
+            "sizes.h": "\n".join(header) + "\n",
+            "tables.c": self._tables(),
+        }
+
+    def _tables(self) -> str:
+        variables = (
+            f"{{{_quoted(v.name)}, TYPE_{v.type.upper()}, {_access(v)}, {v.start or 0.0!r}, "
+            f"{abs(v.nominal or 1.0)!r}}}"
+            for v in self.variables
+        )
+        checks = (
+            f"{{{_quoted(check.message)}, {check.only_at_start:d}, {check.only_warns:d}}}"
+            for check in self._model.checks
+        )
+        return _table("Variable variables", variables) + _table("Check checks", checks)
+
+
+def _column(expressions: Sequence[Any]) -> Any:
+    return ca.densify(ca.vertcat(ca.SX(0, 1), *expressions))
+
+
+def _access(variable: Variable) -> str:
+    if variable.causality == "input":
+        return "SET_ANY_TIME"
+    settable = variable.initial == "exact" and variable.variability != "constant"
+    return "SET_BEFORE_START" if settable else "SET_NEVER"
+
+
+def _table(declaration: str, rows: Iterable[str]) -> str:
+    # C has no empty arrays, so each table ends with a blank row.
+    lines = "".join(f"    {row},\n" for row in rows)
+    return f"static const {declaration}[] = {{\n{lines}    {{0}}\n}};\n"
+
+
+def _quoted(text: str) -> str:
+    """A C string literal in which nothing of `text` can be read as code."""
+    plain = b" _.,:()[]-"
+    return '"{}"'.format(
+        "".join(
+            chr(byte) if bytes([byte]).isalnum() or byte in plain else f"\\{byte:03o}"
+            for byte in text.encode()
+        )
+    )

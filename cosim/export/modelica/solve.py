@@ -1,0 +1,93 @@
+"""Sorts scalar equations and solves them symbolically."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from cosim.errors import listing
+from cosim.export.modelica.sources import Node, Sources
+
+
+@dataclass(frozen=True)
+class Equation:
+    residual: Any
+    node: Node
+    switches: tuple[Any, ...] = ()
+    """The parts of the residual that jump."""
+
+
+def names_in(expression: Any) -> list[str]:
+    return [symbol.name() for symbol in ca.symvar(expression)]
+
+
+def substituted(expression: Any, solution: Mapping[str, Any]) -> Any:
+    solved = [symbol for symbol in ca.symvar(expression) if symbol.name() in solution]
+    if not solved:
+        return expression
+    values = [solution[symbol.name()] for symbol in solved]
+    return ca.substitute(expression, ca.vertcat(*solved), ca.vertcat(*values))
+
+
+def _incidence(equations: Sequence[Equation], unknowns: Sequence[Any]) -> Any:
+    column = {unknown.name(): position for position, unknown in enumerate(unknowns)}
+    entries = [
+        (row, column[name])
+        for row, equation in enumerate(equations)
+        for name in names_in(equation.residual)
+        if name in column
+    ]
+    rows, columns = [entry[0] for entry in entries], [entry[1] for entry in entries]
+    return ca.Sparsity.triplet(len(equations), len(unknowns), rows, columns)
+
+
+def matching(equations: Sequence[Equation], unknowns: Sequence[Any]) -> list[int]:
+    """For each equation the position of the unknown that it settles, or -1."""
+    if not equations or not unknowns:
+        return [-1] * len(equations)
+    graph = ca.DM.ones(_incidence(equations, unknowns)).sparse().tocsr()
+    return [int(column) for column in maximum_bipartite_matching(graph, perm_type="column")]
+
+
+def solve(
+    equations: Sequence[Equation], unknowns: Sequence[Any], sources: Sources
+) -> dict[str, Any]:
+    """Each unknown by name, as an expression of the other symbols."""
+    matched = matching(equations, unknowns)
+    if -1 in matched:
+        raise sources.refusal(
+            equations[matched.index(-1)].node,
+            "an equation that leaves no unknown to solve for",
+            "It may tie states together (a higher-index system), or be one too many.",
+        )
+    if unsettled := sorted(set(range(len(unknowns))) - set(matched)):
+        names = listing(unknowns[column].name() for column in unsettled)
+        raise sources.refusal(None, f"a model with no equation for {names}")
+    solution: dict[str, Any] = {}
+    if not equations:
+        return solution
+    count, rows, columns, row_ends, column_ends, *_ = _incidence(equations, unknowns).btf()
+    for block in range(count):
+        members = [equations[row] for row in rows[row_ends[block] : row_ends[block + 1]]]
+        targets = [unknowns[c] for c in columns[column_ends[block] : column_ends[block + 1]]]
+        values = substituted(_solve_linear(members, targets, sources), solution)
+        solution |= {target.name(): values[i] for i, target in enumerate(targets)}
+    return solution
+
+
+def _solve_linear(equations: Sequence[Equation], unknowns: Sequence[Any], sources: Sources) -> Any:
+    x = ca.vertcat(*unknowns)
+    residual = ca.vertcat(*(equation.residual for equation in equations))
+    matrix = ca.jacobian(residual, x)
+    switches = [switch for equation in equations for switch in equation.switches]
+    names = names_in(x)
+    if set(names) & set(names_in(ca.vertcat(ca.vec(matrix), *switches))):
+        raise sources.refusal(
+            equations[0].node,
+            f"a nonlinear equation for {listing(names)}",
+            "Rearrange it so that the unknown stands alone on one side.",
+        )
+    constant = ca.substitute(residual, x, ca.SX.zeros(len(unknowns)))
+    return -constant / matrix if len(unknowns) == 1 else ca.densify(ca.solve(matrix, -constant))

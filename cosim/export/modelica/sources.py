@@ -1,0 +1,70 @@
+"""Maps the front end's spans back to files and lines."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cosim.errors import InputError
+
+Node = dict[str, Any]
+"""A piece of the front end's JSON."""
+
+_COMMENT_OR_STRING = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.DOTALL)
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    text: bytes
+
+    def place(self, offset: int) -> str:
+        line = self.text.count(b"\n", 0, offset) + 1
+        return f"{self.name}:{line}"
+
+    def code(self) -> bytes:
+        """The text with comments and strings blanked, at the same offsets."""
+        return _COMMENT_OR_STRING.sub(lambda match: b" " * len(match[0]), self.text)
+
+
+class Sources:
+    def __init__(self, texts: Mapping[str, bytes], model: str) -> None:
+        self.model = model
+        self.files = {_source_id(name): SourceFile(name, text) for name, text in texts.items()}
+
+    def place(self, node: object) -> str:
+        """The file and line where a node of the flat model was written."""
+        for span in spans(node):
+            if file := self.files.get(span["source"]):
+                return file.place(span["start"])
+        return self.model
+
+    def refusal(self, node: object, construct: str, remedy: str = "") -> InputError:
+        return InputError(f"{self.place(node)}: {construct} cannot be exported. {remedy}".strip())
+
+    def first_use(self, name: str) -> str | None:
+        pattern = re.compile(rb"(?<![\w.])" + re.escape(name.encode()) + rb"(?!\w)")
+        for file in self.files.values():
+            if match := pattern.search(file.code()):
+                return file.place(match.start())
+        return None
+
+
+def spans(node: object) -> Iterator[Node]:
+    """The spans in a node, its own first."""
+    if isinstance(node, dict):
+        for key in ("span", "source_span"):
+            if node.get(key):
+                yield node[key]
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from spans(child)
+
+
+def _source_id(name: str) -> int:
+    """The front end knows a file by the FNV-1a hash of its name."""
+    value = 0xCBF29CE484222325
+    for byte in name.replace("\\", "/").encode():
+        value = ((value ^ byte) * 0x100000001B3) % 2**64
+    return value

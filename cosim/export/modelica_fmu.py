@@ -1,0 +1,90 @@
+"""Exports a Modelica model as an FMU with a native binary and its C sources."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from cosim import files
+from cosim.errors import InputError
+from cosim.export.cache import cache_folder, cached, digest, digest_of_files
+from cosim.export.description import describe
+from cosim.export.modelica.frontend import ModelSource, flatten, spot_package
+
+_RUNTIME = Path(__file__).parent / "runtime"
+_IDENTIFIER = r"[A-Za-z_]\w*"
+
+
+def export_modelica(model: ModelSource, name: str) -> Path:
+    """The cached FMU of `model`, with `name` as its model identifier."""
+    return cached(name, _content(model), lambda guid: _build(model, name, guid))
+
+
+def parameter_defaults(model: ModelSource) -> dict[str, float]:
+    """The values of the model's settable parameters."""
+    path = cache_folder() / f"defaults-{digest(_content(model))[:32]}.json"
+    try:
+        return dict(json.loads(path.read_text()))
+    except (OSError, ValueError):
+        from cosim.export.modelica.symbols import Role, Symbols
+
+        symbols = Symbols(flatten(model))
+        defaults = {
+            name: float(symbols.start(scalar))
+            for name, scalar in symbols.scalars.items()
+            if scalar.role is Role.PARAMETER
+        }
+        files.write_text(path, json.dumps(defaults))
+        return defaults
+
+
+def user_model(path: Path, name: str | None) -> ModelSource:
+    """The model in a user's .mo file or package folder. It may use the Spot package."""
+    path = path.resolve()
+    file = path / "package.mo" if path.is_dir() else path
+    text = files.read_text(file)
+    root = file.parent if file.name == "package.mo" else file
+    own_name = [root.stem]
+    if re.search(r"^\s*within\s+\w", text, re.MULTILINE):
+        while (root.parent / "package.mo").exists():
+            root = root.parent
+            own_name.insert(0, root.name)
+    if name is None:
+        classes = re.findall(rf"^\s*end\s+({_IDENTIFIER})\s*;\s*\Z", text, re.MULTILINE)
+        if classes and re.search(rf"\bpackage\s+{classes[0]}\b", text):
+            raise InputError(f"{file}: this is a package. Name the model to export with --model.")
+        name = ".".join(own_name[:-1] + (classes or own_name[-1:]))
+    if not re.fullmatch(rf"{_IDENTIFIER}(\.{_IDENTIFIER})*", name, re.ASCII):
+        raise InputError(f"{file}: {name!r} is not a Modelica name. Give one with --model.")
+    return ModelSource(name, (root,) if root.name == "Spot" else (root, spot_package()))
+
+
+def _content(model: ModelSource) -> list[str]:
+    return [model.name, model.modifications, *(digest_of_files(r, "*.mo") for r in model.roots)]
+
+
+def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
+    # These are slow to import, and a cached FMU needs none of them.
+    import fmpy
+
+    from cosim.export.compiler import compile_library
+    from cosim.export.modelica.codegen import Program
+    from cosim.export.modelica.equations import ExplicitModel
+
+    program = Program(ExplicitModel(flatten(model)))
+    sources = {path.name: path.read_bytes() for path in _RUNTIME.iterdir()}
+    sources |= {file: text.encode() for file, text in program.sources(name, guid).items()}
+    with tempfile.TemporaryDirectory(prefix="cosim-") as folder:
+        for file, content in sources.items():
+            Path(folder, file).write_bytes(content)
+        binary = compile_library(Path(folder), ["fmi2.c"])
+    capabilities = {"canGetAndSetFMUstate": True, "canSerializeFMUstate": True}
+    summary = f"The Modelica model {model.name}"
+    description = describe(name, guid, summary, program.variables, capabilities, ["fmi2.c"])
+    ElementTree.indent(description)
+    return {
+        "modelDescription.xml": ElementTree.tostring(description, "UTF-8", xml_declaration=True),
+        f"binaries/{fmpy.platform}/{name}{fmpy.sharedLibraryExtension}": binary,
+        **{f"sources/{file}": content for file, content in sources.items()},
+    }

@@ -1,0 +1,1 @@
+"""The catalog of built-in FMUs, installed as data."""

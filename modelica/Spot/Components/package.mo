@@ -1,0 +1,3 @@
+within Spot;
+package Components "Parts of rooms and air handlers"
+end Components;

@@ -1,0 +1,2 @@
+within Spot.Interfaces;
+connector RealInput = input Real "Signal into a component";

@@ -1,0 +1,2 @@
+within Spot.Interfaces;
+connector RealOutput = output Real "Signal out of a component";

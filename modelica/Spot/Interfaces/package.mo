@@ -1,0 +1,3 @@
+within Spot;
+package Interfaces "Connectors"
+end Interfaces;

@@ -1,0 +1,1 @@
+"""The Modelica package, installed as data."""
