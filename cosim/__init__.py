@@ -1,1 +1,21 @@
-"""FMI co-simulation for building control."""
+"""FMI co-simulation for building control. The names in `__all__` are the public Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cosim.errors import CosimError, InputError, RunError
+
+if TYPE_CHECKING:
+    from cosim.results.folder import Result
+    from cosim.runner import run
+
+__all__ = ["CosimError", "InputError", "Result", "RunError", "run"]
+
+# Imported on first use, so that `cosim --help` answers at once.
+_HOMES = {"run": "cosim.runner", "Result": "cosim.results.folder"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cosim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

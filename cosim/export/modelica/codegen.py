@@ -63,7 +63,9 @@ class Program:
         return Variable(
             name=scalar.name,
             causality=causality,
-            variability="discrete" if (variability, kind != "Real") == ("continuous", True) else variability,
+            variability="discrete"
+            if (variability, kind != "Real") == ("continuous", True)
+            else variability,
             initial=initial,
             type=kind,
             start=None if initial == "calculated" else self._number(start) or 0.0,
@@ -80,20 +82,28 @@ class Program:
     def _derivative(self, state: Scalar) -> Variable:
         name = f"der({state.name})"
         variable = Variable(name, "local", "continuous", "calculated", derivative_of=state.name)
-        return replace(variable, description=f"Rate of {state.name}", depends_on=self._dependencies(name))
+        return replace(
+            variable, description=f"Rate of {state.name}", depends_on=self._dependencies(name)
+        )
 
     def sources(self, identifier: str, guid: str) -> dict[str, str]:
         model = self._model
         rates = [model.solution[f"der({state.name})"] for state in model.states]
-        symbols = {s.name: s.value for s in self._initialised + self._given if s.role is not Role.CONSTANT}
+        symbols = {
+            s.name: s.value for s in self._initialised + self._given if s.role is not Role.CONSTANT
+        }
         values = ca.vertcat(
             *(symbols.get(v.name, ca.SX.sym(v.name)) for v in self.variables), self._symbols.time
         )
         # A switch matters to the integrator if it can flip within a step and may reach a rate.
         moving, read = self._states | {"time"}, set(names_in(_column(rates)))
-        modes = [s for s in model.switches if moving & (names := set(names_in(s))) and names <= read]
+        modes = [
+            s for s in model.switches if moving & (names := set(names_in(s))) and names <= read
+        ]
         results = {
-            "model_initialise": [model.initial_values.get(s.name, s.value) for s in self._initialised],
+            "model_initialise": [
+                model.initial_values.get(s.name, s.value) for s in self._initialised
+            ],
             "model_rates": rates + modes,
             "model_compute": rates + [model.solution.get(s.name, s.value) for s in self._computed],
             "model_conditions": [check.condition for check in model.checks],

@@ -32,7 +32,9 @@ class ExplicitModel:
         rates = dict(self.symbols.derivatives)
         variables = self.with_role(Role.UNKNOWN)
         self.states = [scalar for scalar in variables if scalar.name in rates]
-        self.solution = solve(equations, [rates.get(v.name, v.value) for v in variables], flat.sources)
+        self.solution = solve(
+            equations, [rates.get(v.name, v.value) for v in variables], flat.sources
+        )
         """Every derivative and algebraic variable, by name."""
         self.switches = [self._explicit(s) for equation in equations for s in equation.switches]
         self.initial_values = self._initialize()
@@ -66,7 +68,9 @@ class ExplicitModel:
             node = nodes[first]
             if not loop.get("template"):
                 raise self._sources.refusal(node, "this for-loop", "Write it as an array equation.")
-            ranges = [range(b["lower"], b["upper"] + (b["step"] > 0 or -1), b["step"]) for b in binders]
+            ranges = [
+                range(b["lower"], b["upper"] + (b["step"] > 0 or -1), b["step"]) for b in binders
+            ]
             points = list(itertools.product(*ranges))
             for point, body in itertools.product(points, loop["template"]["body"]):
                 indices = {b["display_name"]: ca.SX(i) for b, i in zip(binders, point, strict=True)}
@@ -94,7 +98,10 @@ class ExplicitModel:
             replace(
                 e,
                 residual=self._explicit(e.residual),
-                switches=(*map(self._explicit, e.switches), *_within(self._explicit(e.residual), self.switches)),
+                switches=(
+                    *map(self._explicit, e.switches),
+                    *_within(self._explicit(e.residual), self.switches),
+                ),
             )
             for e in (
                 *self._section("initial_"),
@@ -111,7 +118,9 @@ class ExplicitModel:
                 unknowns.append(state)
                 settled += 1
                 del states[state.name]
-        started = [state for state in states.values() if not self.symbols.start(state).is_constant()]
+        started = [
+            state for state in states.values() if not self.symbols.start(state).is_constant()
+        ]
         equations += map(self._at_start, started)
         return solve(equations, [scalar.value for scalar in unknowns + started], self._sources)
 

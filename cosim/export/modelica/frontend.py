@@ -60,7 +60,9 @@ def flatten(model: ModelSource) -> FlatModel:
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # Rust's panics have no importable class
             raise
-        raise _compile_error(f"the Modelica front end failed on this model: {error}", sources) from None
+        raise _compile_error(
+            f"the Modelica front end failed on this model: {error}", sources
+        ) from None
     for section, construct in _UNSUPPORTED_SECTIONS.items():
         if data[section]:
             raise sources.refusal(data[section][0], construct, "Use plain equations.")

@@ -116,7 +116,9 @@ class Symbols:
             return self.time if name == "time" else None
         if name not in self._values:
             if name in self._declaring:
-                raise self._sources.refusal(self._declarations[name], f"the circular value of {name}")
+                raise self._sources.refusal(
+                    self._declarations[name], f"the circular value of {name}"
+                )
             self._declaring.add(name)
             self._values[name] = self._declare(self._declarations[name])
         return self._values[name]

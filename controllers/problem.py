@@ -1,0 +1,191 @@
+"""The supervisor's problem, as one Pyomo model.
+
+A variable with index k is a command in force during slot k, or a state at that slot's end. What
+changes from one plan to the next is a mutable Param, so the model is built once.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from .settings import Settings
+
+Model = Any
+Expression = Any
+
+
+def build_problem(settings: Settings) -> Model:
+    model = pyo.ConcreteModel()
+    model.rooms = pyo.RangeSet(0, len(settings.rooms) - 1)
+    model.spot_rooms = pyo.Set(initialize=settings.spot_rooms)
+    model.zones = pyo.RangeSet(0, settings.zones - 1)
+    model.slots = pyo.RangeSet(0, settings.horizon - 1)
+    model.holds = pyo.RangeSet(0, settings.holds - 1)
+    _add_situation(model)
+    _add_commands(model, settings)
+    _add_prediction(model, settings)
+    _add_energy(model, settings)
+    _add_comfort(model, settings)
+    model.cost = pyo.Objective(expr=model.energy + model.penalty)
+    return model
+
+
+def _add_situation(m: Model) -> None:
+    def given(*sets: Any) -> Any:
+        return pyo.Param(*sets, mutable=True, initialize=0.0, within=pyo.Any)
+
+    m.T_measured = given(m.rooms)
+    m.excess_measured = given(m.spot_rooms)
+    m.T_outdoor = given(m.slots)
+    m.occupancy = given(m.rooms, m.slots)
+    m.seconds = given(m.slots)
+    m.in_next_hold = given(m.slots)
+    m.supply_low, m.supply_high = given(m.holds), given(m.holds)
+    m.flow_low = given(m.zones, m.slots)
+    # In an empty slot the band is infinite, and the fan and the slacks are held at zero.
+    m.pmv_low, m.pmv_high = given(m.rooms, m.slots), given(m.rooms, m.slots)
+    m.fan_high = given(m.spot_rooms, m.slots)
+    m.slack_high = given(m.rooms, m.slots)
+
+
+def _add_commands(model: Model, s: Settings) -> None:
+    m = model
+    m.held_supply = pyo.Var(m.holds, bounds=lambda m, h: (m.supply_low[h], m.supply_high[h]))
+    m.reuse = pyo.Var(m.slots, bounds=(0, s.ahu.reuse_max))
+    m.flow = pyo.Var(m.zones, m.slots, bounds=lambda m, z, k: (m.flow_low[z, k], s.ahu.flow_max))
+    # SPOT takes no orders. These two are what the plan expects it to do.
+    m.heater = pyo.Var(m.spot_rooms, m.slots, bounds=lambda m, j, k: (0, m.occupancy[j, k]))
+    m.fan = pyo.Var(m.spot_rooms, m.slots, bounds=lambda m, j, k: (0, m.fan_high[j, k]))
+
+    @model.Expression(m.slots)
+    def supply(m: Model, k: int) -> Expression:
+        hold, late = k // s.slots_per_hold, m.in_next_hold[k]
+        return (1 - late) * m.held_supply[hold] + late * m.held_supply[hold + 1]
+
+    @model.Expression(m.slots)
+    def total_flow(m: Model, k: int) -> Expression:
+        return sum(m.flow[z, k] for z in m.zones)
+
+    @model.Constraint(m.slots)
+    def fan_capacity(m: Model, k: int) -> Expression:
+        return m.total_flow[k] <= s.ahu.flow_max if s.zones > 1 else pyo.Constraint.Skip
+
+
+def _add_prediction(model: Model, s: Settings) -> None:
+    m, desk, euler = model, s.desk, s.discretization == "euler"
+    m.T = pyo.Var(m.rooms, m.slots)
+    m.excess = pyo.Var(m.spot_rooms, m.slots)
+    neighbours: dict[int, list[tuple[int, float]]] = {j: [] for j in m.rooms}
+    for wall in s.walls:
+        for one, other in (wall.rooms, wall.rooms[::-1]):
+            neighbours[one].append((other, wall.conductance))
+
+    def room_before(j: int, k: int) -> Expression:
+        return m.T[j, k - 1] if k else m.T_measured[j]
+
+    def excess_before(j: int, k: int) -> Expression:
+        return m.excess[j, k - 1] if k else m.excess_measured[j]
+
+    @model.Expression(m.rooms, m.slots)
+    def T_during(m: Model, j: int, k: int) -> Expression:
+        return room_before(j, k) if euler else (room_before(j, k) + m.T[j, k]) / 2
+
+    @model.Expression(m.spot_rooms, m.slots)
+    def desk_heating(m: Model, j: int, k: int) -> Expression:
+        room = s.rooms[j]
+        return desk.heater_power * m.heater[j, k] + room.desk_gain * room.load * m.occupancy[j, k]
+
+    @model.Expression(m.spot_rooms, m.slots)
+    def desk_loss(m: Model, j: int, k: int) -> Expression:
+        """The mean heat flow out of the desk region."""
+        at_first = desk.conductance * excess_before(j, k)
+        time_constants = m.seconds[k] * desk.conductance / desk.capacity
+        memory = 1 if euler else (1 - pyo.exp(-time_constants)) / time_constants
+        return memory * at_first + (1 - memory) * m.desk_heating[j, k]
+
+    @model.Constraint(m.spot_rooms, m.slots)
+    def desk_balance(m: Model, j: int, k: int) -> Expression:
+        heat = m.desk_heating[j, k] - m.desk_loss[j, k]
+        return m.excess[j, k] == excess_before(j, k) + m.seconds[k] / desk.capacity * heat
+
+    @model.Constraint(m.rooms, m.slots)
+    def room_balance(m: Model, j: int, k: int) -> Expression:
+        room, T = s.rooms[j], m.T_during[j, k]
+        heat = (
+            room.envelope * (m.T_outdoor[k] - T)
+            + s.air_heat * room.flow_share * m.flow[room.zone, k] * (m.supply[k] - T)
+            + (1 - room.desk_gain) * room.load * m.occupancy[j, k]
+            + (room.heat_return * m.desk_loss[j, k] if room.spot else 0)
+            + sum(conductance * (m.T_during[i, k] - T) for i, conductance in neighbours[j])
+        )
+        return m.T[j, k] == room_before(j, k) + m.seconds[k] / room.capacity * heat
+
+
+def _add_energy(model: Model, s: Settings) -> None:
+    m, ahu = model, s.ahu
+    # Both cost energy, so at the optimum one is zero. That stands in for a max(), which has a kink.
+    m.heating = pyo.Var(m.slots, bounds=(0, None))
+    m.cooling = pyo.Var(m.slots, bounds=(0, None))
+
+    @model.Constraint(m.slots)
+    def coil_balance(m: Model, k: int) -> Expression:
+        T_return = sum(m.T_during[j, k] for j in m.rooms) / len(s.rooms)
+        T_mixed = m.reuse[k] * T_return + (1 - m.reuse[k]) * m.T_outdoor[k]
+        return m.heating[k] - m.cooling[k] == s.air_heat * m.total_flow[k] * (m.supply[k] - T_mixed)
+
+    @model.Expression(m.slots)
+    def power(m: Model, k: int) -> Expression:
+        return (
+            m.heating[k] / ahu.heating_efficiency
+            + m.cooling[k] / ahu.cooling_efficiency
+            + ahu.fan_coefficient * m.total_flow[k] ** 2
+            + sum(s.desk.heater_power * m.heater[j, k] for j in m.spot_rooms)
+            + sum(s.desk.fan_power * m.fan[j, k] for j in m.spot_rooms)
+        )
+
+    m.energy = pyo.Expression(expr=_over_hours(m, lambda k: m.power[k]))
+
+
+def _add_comfort(model: Model, s: Settings) -> None:
+    m = model
+    m.too_cold = pyo.Var(m.rooms, m.slots, bounds=lambda m, j, k: (0, m.slack_high[j, k]))
+    m.too_warm = pyo.Var(m.rooms, m.slots, bounds=lambda m, j, k: (0, m.slack_high[j, k]))
+    m.below_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
+    m.above_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
+
+    @model.Constraint(m.rooms, m.slots)
+    def within_band(m: Model, j: int, k: int) -> Expression:
+        if s.rooms[j].spot:
+            pmv = s.comfort.pmv(m.T[j, k] + m.excess[j, k], m.fan[j, k])
+        else:
+            pmv = s.comfort.pmv(m.T[j, k])
+        return (m.pmv_low[j, k], pmv + m.too_cold[j, k] - m.too_warm[j, k], m.pmv_high[j, k])
+
+    @model.Constraint(m.rooms, m.slots)
+    def within_limits(m: Model, j: int, k: int) -> Expression:
+        return (s.limits[0], m.T[j, k] + m.below_limit[j, k] - m.above_limit[j, k], s.limits[1])
+
+    outside_limits = _over_hours(
+        m, lambda k: sum(m.below_limit[j, k] + m.above_limit[j, k] for j in m.rooms)
+    )
+    discomfort = {"linear": _linear_discomfort, "product": _product_discomfort}[s.penalty](m)
+    m.penalty = pyo.Expression(expr=s.weight * discomfort + s.limit_weight * outside_limits)
+
+
+def _linear_discomfort(m: Model) -> Expression:
+    return _over_hours(m, lambda k: sum(m.too_cold[j, k] + m.too_warm[j, k] for j in m.rooms))
+
+
+def _product_discomfort(model: Model) -> Expression:
+    model.worst = pyo.Var(model.rooms, bounds=(0, None))
+
+    @model.Constraint(model.rooms, model.slots)
+    def worst_of_the_horizon(m: Model, j: int, k: int) -> Expression:
+        return m.too_cold[j, k] + m.too_warm[j, k] <= m.worst[j]
+
+    # Less 1, so that a comfortable plan costs just its energy.
+    return pyo.prod(1 + model.worst[j] for j in model.rooms) - 1
+
+
+def _over_hours(m: Model, rate: Any) -> Expression:
+    return sum(rate(k) * m.seconds[k] / 3600 for k in m.slots)

@@ -1,0 +1,93 @@
+"""The model predictive controller of the central air handler."""
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from cosim.slave import Controller, Input, Output, Parameter
+
+from .settings import Settings
+from .situation import Array, Situation, least_flows
+
+_NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
+_CLOCK_SLACK = 1e-6  # s
+
+
+class Supervisor(Controller):
+    """Plans the air handler over a horizon, and applies the first slot."""
+
+    def __init__(self, **settings: Any) -> None:
+        s = self._settings = TypeAdapter(Settings).validate_python(settings)
+        rooms, spots = len(s.rooms), len(s.spot_rooms)
+        middle_of_bands = float(np.mean([room.band for room in s.rooms]))
+        neutral = s.comfort.still_air_temperature(middle_of_bands)
+        self._neutral_supply = min(max(neutral, s.ahu.supply_min), s.ahu.supply_max)
+
+        self.start_clock: float = Parameter("s", "Time of day when the time is zero")
+        self.T: Array = Input("degC", "Room temperature", start=21, shape=(rooms,))
+        self.excess: Array = Input("K", "Desk above room", shape=(spots,), difference=True)
+        self.T_outdoor: Array = Input("degC", "Forecast, by slot", shape=(s.horizon,))
+        self.occupancy: Array = Input("1", "Forecast, by room and slot", shape=(rooms, s.horizon))
+        self.T_supply: float = Output("degC", "Supply temperature", start=self._neutral_supply)
+        self.reuse: float = Output("1", "Share of return air in the supply")
+        self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(s.zones,))
+        self.plans: float = Output("1", "Plans attempted so far")
+        self.failures: float = Output("1", "Plans so far in which no solve succeeded")
+        self.iterations: float = Output("1", "Solver iterations so far")
+        self.seconds: float = Output("s", "Wall-clock time spent planning so far")
+
+    def start(self) -> None:
+        from .planner import Planner  # Pyomo is slow to import, and an export does not need it
+
+        self._planner = Planner(self._settings)
+        self._plan: dict[str, Array] | None = None
+        self._plan_age = 0
+        self._hold: int | None = None
+
+    def step(self, time: float, length: float) -> None:
+        from .planner import shifted
+
+        s = self._settings
+        slot = int((self.start_clock + time + _CLOCK_SLACK) // s.period)
+        hold, slots_into_hold = divmod(slot, s.slots_per_hold)
+        new_hold, self._hold = hold != self._hold, hold
+        now = Situation(
+            T=self.T,
+            excess=self.excess,
+            T_outdoor=self.T_outdoor,
+            occupancy=np.clip(self.occupancy, 0, 1),
+            first_slot_seconds=length,
+            slots_into_hold=slots_into_hold,
+            supply_in_force=None if new_hold else self.T_supply,
+        )
+        self._plan_age += 1
+        in_date = self._plan_age < s.horizon
+        self._plan = shifted(self._plan, new_hold) if self._plan and in_date else None
+
+        began = perf_counter()
+        attempt = self._planner.plan(now, self._plan)
+        self.seconds += perf_counter() - began
+        self.plans += 1
+        self.iterations += attempt.iterations
+        if attempt.plan is not None:
+            self._plan, self._plan_age = attempt.plan, 0
+        else:
+            self.failures += 1
+            fallback = "the last good plan" if self._plan else "the least flow of neutral air"
+            self.warn(f"no plan was found ({attempt.status}), so {fallback} was applied")
+        self._apply(now)
+
+    def _apply(self, now: Situation) -> None:
+        ahu, least = self._settings.ahu, least_flows(self._settings, now)[:, 0]
+        supply, reuse, flow = self._neutral_supply, ahu.reuse_max, least
+        if plan := self._plan:
+            supply, reuse, flow = plan["held_supply"][0], plan["reuse"][0], plan["flow"][:, 0]
+        # The solver may pass a bound by its tolerance, and an old plan may predate an arrival.
+        if now.supply_in_force is None:
+            self.T_supply = float(np.clip(supply, ahu.supply_min, ahu.supply_max))
+        self.reuse = float(np.clip(reuse, 0, ahu.reuse_max))
+        extra = np.where(flow - least > _NO_FLOW, flow - least, 0.0)
+        room_left = max(ahu.flow_max - least.sum(), 0.0)
+        self.flow = least + (extra * room_left / extra.sum() if extra.sum() > room_left else extra)

@@ -1,0 +1,1 @@
+"""Expands zones and rooms into components, and measures comfort and energy."""

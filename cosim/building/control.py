@@ -1,0 +1,117 @@
+"""The controllers of a building: a SPOT at each desk that has one, and the supervisor."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib.util import find_spec
+from typing import Any
+
+from cosim.building.catalog import controller_recipe
+from cosim.building.formulas import flow_share
+from cosim.building.library import Library
+from cosim.building.sources import forecast_signal, slot_clock, slots
+from cosim.errors import InputError
+from cosim.experiment.schema import Experiment
+from cosim.experiment.tables import Room, Zone
+from cosim.master.system import Component
+
+MPC_COUNTERS = ("plans", "failures", "iterations", "seconds")
+
+
+def spots(experiment: Experiment, library: Library) -> Iterator[Component]:
+    recipe = controller_recipe("SpotController", {"comfort": asdict(experiment.comfort.pmv_model)})
+    fan = experiment.spot.model_dump(include={"fan_step", "fan_max"})
+    for room in filter(experiment.has_spot, experiment.rooms):
+        low, high = experiment.band(room)
+        yield Component(
+            f"SPOT of {room.name}",
+            library.instance(recipe),
+            inputs={variable: f"{room.name}.{variable}" for variable in ("T_desk", "occupancy")},
+            outputs={f"{room.name}.{variable}": variable for variable in ("heater", "fan")},
+            parameters={"pmv_low": low, "pmv_high": high, **fan},
+            period=experiment.ticks(experiment.spot.period),
+            immediate=True,
+        )
+
+
+def supervisor(experiment: Experiment, library: Library) -> Component:
+    if experiment.control.solver == "cyipopt" and find_spec("cyipopt") is None:
+        raise InputError(
+            'control.solver is "cyipopt", which is not installed. '
+            'Install IPOPT and the `cyipopt` extra, or use "ipopt".'
+        )
+    rooms, horizon = experiment.rooms, range(1, slots(experiment) + 1)
+    inputs = {f"T_outdoor[{k}]": forecast_signal("outdoor.T", k) for k in horizon}
+    for j, room in enumerate(rooms, start=1):
+        inputs[f"T[{j}]"] = f"{room.name}.T"
+        inputs |= {
+            f"occupancy[{j},{k}]": forecast_signal(f"{room.name}.occupancy", k) for k in horizon
+        }
+    for j, room in enumerate((r for r in rooms if _counts_on_spot(experiment, r)), start=1):
+        inputs[f"excess[{j}]"] = f"{room.name}.desk_excess"
+    period, phase = slot_clock(experiment)
+    return Component(
+        "supervisor",
+        library.instance(controller_recipe("Supervisor", supervisor_settings(experiment))),
+        inputs,
+        outputs={
+            "ahu.T_supply": "T_supply",
+            "ahu.reuse": "reuse",
+            **{
+                f"{zone.name}.flow": f"flow[{z}]"
+                for z, zone in enumerate(experiment.zones, start=1)
+            },
+            **{f"mpc.{counter}": counter for counter in MPC_COUNTERS},
+        },
+        parameters={"start_clock": experiment.start_clock},
+        period=period,
+        phase=phase,
+        immediate=True,
+    )
+
+
+def _counts_on_spot(experiment: Experiment, room: Room) -> bool:
+    return room.spot and experiment.control.strategy == "SA"
+
+
+def supervisor_settings(experiment: Experiment) -> dict[str, Any]:
+    physics, control = experiment.physics, experiment.control
+    number = {room.name: position for position, room in enumerate(experiment.rooms)}
+    return {
+        "rooms": [
+            {"zone": z, **_room_model(experiment, zone, room)}
+            for z, zone in enumerate(experiment.zones)
+            for room in zone.rooms
+        ],
+        "walls": [
+            {"rooms": [number[name] for name in wall.between], "conductance": wall.conductance}
+            for zone in experiment.zones
+            for wall in zone.walls
+        ],
+        "desk": {
+            "capacity": physics.desk_capacity,
+            "conductance": physics.desk_conductance,
+            **experiment.spot.model_dump(include={"heater_power", "fan_power", "fan_max"}),
+        },
+        "ahu": dict(experiment.ahu),
+        "air_heat": physics.air_density * physics.air_heat_capacity,
+        "comfort": asdict(experiment.comfort.pmv_model),
+        "limits": experiment.comfort.limits,
+        "period": control.period,
+        "horizon": slots(experiment),
+        **control.model_dump(exclude={"strategy", "baseline", "interface", "period", "horizon"}),
+    }
+
+
+def _room_model(experiment: Experiment, zone: Zone, room: Room) -> dict[str, Any]:
+    physics, spot = experiment.physics, _counts_on_spot(experiment, room)
+    return {
+        "name": room.name,
+        "flow_share": flow_share(zone, room),
+        "capacity": room.size * physics.capacity,
+        "envelope": room.size * physics.envelope,
+        "load": room.size * physics.load,
+        "band": experiment.band(room),
+        "spot": spot,
+        "heat_return": physics.heat_return,
+        "desk_gain": physics.desk_gain if spot else 0.0,
+    }

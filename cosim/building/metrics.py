@@ -1,0 +1,73 @@
+"""Energy and discomfort, summed over the recorded rows as they come."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cosim.building.signals import CENTRAL_USES, SPOT_USES
+from cosim.experiment.schema import Experiment
+from cosim.fmi.model import Array
+
+_DISCOMFORT = ("share", "share_strict", "pmv_hours")
+
+
+class Metrics:
+    def __init__(self, experiment: Experiment, columns: Sequence[str]) -> None:
+        self._experiment, self._rooms = experiment, experiment.rooms
+        self._position = {name: position for position, name in enumerate(columns)}
+        self._low, self._high = np.array([experiment.band(room) for room in self._rooms]).T
+        self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
+        self._hours: dict[str, Array] = {}
+        self._coldest, self._warmest = np.full((2, len(self._rooms)), np.nan)
+
+    def add(self, rows: Array) -> None:
+        def each_room(quantity: str) -> Array:
+            return rows[:, [self._position[f"{room.name}.{quantity}"] for room in self._rooms]]
+
+        hours = self._experiment.run.step / 3600
+        for use in self._energy:
+            self._energy[use] += float(rows[:, self._position[f"power.{use}"]].sum()) * hours
+        occupied, pmv = each_room("occupancy") >= 0.5, each_room("pmv")
+        outside = occupied * np.maximum(np.maximum(self._low - pmv, pmv - self._high), 0)
+        for name, samples in {
+            "occupied": occupied,
+            "outside": outside > 0,
+            "well_outside": outside > self._experiment.comfort.tolerance,
+            "pmv": outside,
+            "heater": each_room("heater"),
+            "fan": each_room("fan") > 0,
+        }.items():
+            self._hours[name] = self._hours.get(name, 0.0) + samples.sum(axis=0) * hours
+        self._coldest = np.fmin(self._coldest, each_room("T").min(axis=0))
+        self._warmest = np.fmax(self._warmest, each_room("T").max(axis=0))
+
+    def summary(self) -> dict[str, Any]:
+        rooms = {room.name: self._room(j) for j, room in enumerate(self._rooms) if self._hours}
+        in_use = [figures for figures in rooms.values() if figures["occupied_hours"] > 0]
+        return {
+            "energy_kwh": {"total": sum(self._energy.values()), **self._energy},
+            "discomfort": {
+                key: sum(figures[key] for figures in in_use) / max(len(in_use), 1)
+                for key in _DISCOMFORT
+            },
+            "rooms": rooms,
+        }
+
+    def _room(self, j: int) -> dict[str, Any]:
+        hours = {name: float(values[j]) for name, values in self._hours.items()}
+        band = self._experiment.band(self._rooms[j])
+        return {
+            "share": hours["well_outside"] / (hours["occupied"] or 1),
+            "share_strict": hours["outside"] / (hours["occupied"] or 1),
+            "pmv_hours": hours["pmv"],
+            "occupied_hours": hours["occupied"],
+            "heater_hours": hours["heater"],
+            "fan_hours": hours["fan"],
+            "T_min": float(self._coldest[j]),
+            "T_max": float(self._warmest[j]),
+            "pmv_band": list(band),
+            "temperature_band": list(
+                map(self._experiment.comfort.pmv_model.still_air_temperature, band)
+            ),
+        }

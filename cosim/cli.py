@@ -1,0 +1,94 @@
+"""The command line. It parses and prints, and imports the rest only when a command needs it."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cosim.errors import CosimError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key. The value is TOML or plain text."
+    ),
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"cosim {version('cosim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """FMI co-simulation for building control."""
+
+
+@app.command()
+def run(
+    file: Annotated[Path, typer.Argument(help="An experiment file.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The result folder; by default a new one in results/.")
+    ] = None,
+    assignments: Assignments = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Write timeseries.csv too.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a result in --out.")
+    ] = False,
+) -> None:
+    """Run an experiment, and write its result folder and report."""
+    from cosim import runner, terminal
+    from cosim.experiment.overrides import parse_assignments
+
+    experiment = runner.load_experiment(file, parse_assignments(assignments or []))
+    with terminal.progress_bars() as progress:
+        result = runner.run_experiment(experiment, file, out, csv, overwrite, progress)
+    runner.require_complete(result)
+    terminal.show_result(result)
+
+
+@app.command()
+def build(
+    source: Annotated[Path, typer.Argument(help="An experiment, a .mo file or a package folder.")],
+    out: Annotated[Path, typer.Option(help="Where the FMUs go.")] = Path("fmus"),
+    model: Annotated[str | None, typer.Option(help="The Modelica class to export.")] = None,
+    assignments: Assignments = None,
+) -> None:
+    """Export a Modelica model, or every FMU that an experiment uses."""
+    from cosim.experiment.overrides import parse_assignments
+    from cosim.scaffold import build_fmus
+
+    for path in build_fmus(source, out, model, parse_assignments(assignments or [])):
+        print(path)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where the examples go.")]) -> None:
+    """Write the example experiments into a folder."""
+    from cosim.scaffold import write_examples
+
+    for path in write_examples(folder):
+        print(path)
+    print(f"Next: cosim run {folder / 's3.toml'}")
+
+
+def main() -> None:
+    # The matrices are too small to gain from threads, and idle ones spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="cosim")
+    except CosimError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)

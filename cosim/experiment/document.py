@@ -1,0 +1,59 @@
+"""Reads an experiment from TOML, and writes one back."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from cosim import files
+from cosim.errors import InputError
+from cosim.experiment.overrides import apply_override
+from cosim.experiment.problems import refusal
+from cosim.experiment.schema import FORMAT, Experiment
+from cosim.experiment.tables import SEASONS
+
+Document = dict[str, Any]
+
+
+def read_toml(path: Path) -> Document:
+    text = files.read_text(path)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = ""
+        if "\\" in text and any(word in str(error) for word in ("Unescaped", "hex value")):
+            hint = " Write paths with /, or in single quotes."
+        elif any(quote in text for quote in "“”‘’"):  # noqa: RUF001
+            hint = ' Use straight quotes: ".'
+        raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
+    version = document.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{path}: format {version} is newer than this cosim, which reads format {FORMAT}. "
+            "Upgrade cosim."
+        )
+    return document
+
+
+def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document) -> Experiment:
+    document = read_toml(path)
+    for key, value in overrides.items():
+        apply_override(document, key, value, Path.cwd())
+    try:
+        filled = _merged({**defaults, "comfort": SEASONS}, document)
+        return Experiment.model_validate(filled, context={"folder": path.parent})
+    except ValidationError as error:
+        raise refusal(error, Experiment, path) from None
+
+
+def as_toml(experiment: Experiment) -> str:
+    return tomli_w.dumps(experiment.model_dump(exclude_none=True))
+
+
+def _merged(defaults: Any, given: Any) -> Any:
+    if not (isinstance(defaults, dict) and isinstance(given, dict)):
+        return given
+    return defaults | {key: _merged(defaults.get(key), value) for key, value in given.items()}

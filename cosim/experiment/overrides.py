@@ -1,0 +1,62 @@
+"""Applies `--set key=value` to a file's contents."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError, suggest
+
+_PATH_KEYS = re.compile(r"(weather|occupancy)\.file")
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """A value is TOML, or else plain text."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: write key=value, such as run.duration=2h.")
+        try:
+            overrides[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            overrides[key.strip()] = text.strip()
+    return overrides
+
+
+def apply_override(document: dict[str, Any], key: str, value: Any, folder: Path) -> None:
+    """A list's item is chosen by its position from 0, or by its name. Paths start at `folder`."""
+    parts = [quoted or plain for quoted, plain in re.findall(r'"([^"]+)"|([^.\[\]"]+)', key)]
+    if not parts:
+        raise InputError(f"{key!r} is not a key. Write one such as run.duration.")
+    holder: Any = document
+    for depth, part in enumerate(parts):
+        place = _position(holder, part, key) if isinstance(holder, list) else part
+        if not isinstance(holder, dict | list):
+            raise InputError(f"{key} cannot be set: {'.'.join(parts[:depth])} is not a table.")
+        if depth == len(parts) - 1:
+            holder[place] = _anchored(".".join(parts), value, folder)
+        else:
+            holder = holder.setdefault(place, {}) if isinstance(holder, dict) else holder[place]
+
+
+def _position(items: list[Any], part: str, key: str) -> Any:
+    names = [str(item.get("name")) if isinstance(item, dict) else "" for item in items]
+    if part in names:
+        return names.index(part)
+    if part.isdecimal() and int(part) < len(items):
+        return int(part)
+    hint = suggest(part, names if all(names) else map(str, range(len(items))))
+    raise InputError(f"{key} cannot be set: the list has no item {part}. {hint}")
+
+
+def _anchored(key: str, value: Any, folder: Path) -> Any:
+    """A copy of `value` with its paths made absolute."""
+    if isinstance(value, dict):
+        return {name: _anchored(f"{key}.{name}", item, folder) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_anchored(key, item, folder) for item in value]
+    if _PATH_KEYS.fullmatch(key) and isinstance(value, str | Path) and value:
+        return str(folder / Path(value).expanduser())
+    return value

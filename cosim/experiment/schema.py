@@ -1,0 +1,136 @@
+"""A whole experiment: its tables, the defaults that depend on other keys, and the cross-checks."""
+
+from collections import Counter
+from datetime import datetime, time
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from cosim.errors import suggest
+from cosim.experiment import tables
+from cosim.experiment.values import Table, format_duration, whole_multiple
+
+FORMAT = 1
+_RESERVED = ("ahu", "energy", "forecast", "mpc", "outdoor", "power", "supervisor", "time")
+_SUMMER_MONTHS = range(5, 10)
+
+
+class Experiment(Table):
+    format: Literal[1] = 1
+    """The version of this file format."""
+    run: tables.Run = Field(default_factory=tables.Run)
+    weather: tables.Weather = Field(default_factory=tables.Weather)
+    occupancy: tables.Occupancy = Field(default_factory=tables.Occupancy)
+    comfort: tables.Comfort
+    control: tables.Control = Field(default_factory=tables.Control)
+    ahu: tables.Ahu
+    physics: tables.Physics
+    spot: tables.Spot
+    zones: list[tables.Zone] = Field(default_factory=list)
+
+    @property
+    def rooms(self) -> list[tables.Room]:
+        return [room for zone in self.zones for room in zone.rooms]
+
+    @property
+    def start_clock(self) -> float:
+        """Seconds from midnight to the start."""
+        return (self.run.start - datetime.combine(self.run.start, time())).total_seconds()
+
+    @property
+    def calendar_season(self) -> Literal["winter", "summer"]:
+        return "summer" if self.run.start.month in _SUMMER_MONTHS else "winter"
+
+    def ticks(self, seconds: float) -> int:
+        return round(seconds / self.run.step)
+
+    def has_spot(self, room: tables.Room) -> bool:
+        return room.spot and self.control.strategy != "NS"
+
+    def band(self, room: tables.Room) -> tuple[float, float]:
+        """In PMV. A temperature band is taken in still air."""
+        if room.temperature is None:
+            return room.pmv or self.comfort.current.pmv
+        low, high = map(self.comfort.pmv_model.pmv, room.temperature)
+        return low, high
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.zones:
+            raise ValueError(
+                "zones: there is nothing to simulate. Add a [[zones]] table with rooms"
+            )
+        self._fill_season()
+        self._fill_rooms()
+        self._check_names()
+        self._check_times()
+        if self.ahu.supply_min > self.ahu.supply_max:
+            raise ValueError("ahu.supply_min: should not be above ahu.supply_max")
+        return self
+
+    def _fill_season(self) -> None:
+        if "season" not in self.comfort.model_fields_set:
+            self.comfort.season = self.calendar_season
+        if self.comfort.season == "summer":
+            for key, value in (("start", datetime(2013, 7, 16)), ("initial_temperature", 24.0)):
+                if key not in self.run.model_fields_set:
+                    setattr(self.run, key, value)
+
+    def _fill_rooms(self) -> None:
+        columns = self.occupancy.columns or [room.name for room in self.rooms]
+        if len(columns) < len(self.rooms):
+            raise ValueError(
+                f"occupancy.columns: names {len(columns)} columns for {len(self.rooms)} rooms"
+            )
+        for room, column in zip(self.rooms, columns, strict=False):
+            room.occupancy = room.occupancy or column
+            if room.pmv and room.temperature:
+                raise ValueError(f"zones: {room.name} has two bands. Keep pmv or temperature")
+            if room.spot and not room.temperature:
+                room.pmv = room.pmv or self.comfort.current.pmv
+            elif not room.pmv:
+                room.temperature = room.temperature or self.comfort.current.temperature
+
+    def _check_names(self) -> None:
+        names = Counter([*(zone.name for zone in self.zones), *(room.name for room in self.rooms)])
+        for name, count in names.items():
+            if count > 1:
+                raise ValueError(
+                    f"zones: {name} is used twice. Each zone and room needs its own name"
+                )
+            if name in _RESERVED:
+                raise ValueError(
+                    f"zones: the name {name} is taken by built-in signals. Choose another"
+                )
+        for zone in self.zones:
+            rooms = [room.name for room in zone.rooms]
+            for wall in zone.walls:
+                key = f"zones.{zone.name}.walls"
+                for name in wall.between:
+                    if name not in rooms:
+                        raise ValueError(
+                            f"{key}: the zone has no room {name}. {suggest(name, rooms)}"
+                        )
+                if wall.between[0] == wall.between[1]:
+                    raise ValueError(f"{key}: a wall needs two different rooms")
+
+    def _check_times(self) -> None:
+        run, control = self.run, self.control
+        if "period" not in self.spot.model_fields_set and not whole_multiple(
+            self.spot.period, run.step
+        ):
+            self.spot.period = run.step
+        for key, length, unit_key, unit in (
+            ("run.duration", run.duration, "run.step", run.step),
+            ("spot.period", self.spot.period, "run.step", run.step),
+            ("control.period", control.period, "run.step", run.step),
+            ("control.horizon", control.horizon, "control.period", control.period),
+            ("ahu.supply_hold", self.ahu.supply_hold, "control.period", control.period),
+        ):
+            if not whole_multiple(length, unit) or length < unit / 2:
+                raise ValueError(
+                    f"{key}: {format_duration(length)} should be a whole multiple of "
+                    f"{unit_key}, which is {format_duration(unit)}"
+                )
+        if not whole_multiple(self.start_clock, run.step):
+            raise ValueError("run.start: should be a whole number of run.step after midnight")

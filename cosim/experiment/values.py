@@ -1,0 +1,112 @@
+"""The kinds of value that experiment files hold."""
+
+import re
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    Strict,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+_SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3}
+_TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)\s*"
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def parse_duration(text: object) -> float:
+    if not isinstance(text, str) or not re.fullmatch(f"(?:{_TERM})+", text.lower()):
+        raise ValueError('should be a number and a unit, such as "30s", "10min", "1h30min" or "7d"')
+    return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_TERM, text.lower()))
+
+
+def format_duration(seconds: float) -> str:
+    for unit in ("d", "h", "min", "s"):
+        if seconds % _SECONDS[unit] == 0 and (unit != "d" or seconds > _SECONDS["d"]):
+            return f"{seconds / _SECONDS[unit]:.0f}{unit}"
+    return f"{seconds!r}s"
+
+
+def whole_multiple(length: float, step: float) -> bool:
+    return abs(length / step - round(length / step)) < 1e-6
+
+
+def _clock_time(value: object) -> datetime:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError:
+            value = None
+    if not isinstance(value, date):
+        raise ValueError("should be a date and time, such as 2013-01-15T08:00:00")
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    if moment.tzinfo is not None:
+        raise ValueError("should be a local clock time, without an offset from UTC")
+    if not 1700 <= moment.year <= 2200:
+        raise ValueError("should lie between the years 1700 and 2200")
+    return moment
+
+
+def _file(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise ValueError("should be a path in quotes, with / between folders")
+    folder: Path = (info.context or {}).get("folder", Path())
+    path = (folder / Path(value).expanduser()).resolve()
+    if not path.is_file():
+        raise ValueError(f"should name a file, but there is none at {path}")
+    return path
+
+
+def _name(text: str) -> str:
+    if not (0 < len(text) <= 80 and text.isprintable() and text == text.strip()):
+        raise ValueError("should be 1 to 80 printable characters, with no space at either end")
+    return text
+
+
+def _pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("should be a list of two")
+    return value
+
+
+def _ordered(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] >= band[1]:
+        raise ValueError("should be [low, high], with low below high")
+    return band
+
+
+Duration = Annotated[
+    float,
+    Field(gt=0),
+    BeforeValidator(parse_duration),
+    PlainSerializer(format_duration),
+    WithJsonSchema({"type": "string", "pattern": f"^(?:{_TERM})+$"}),
+]
+ClockTime = Annotated[datetime, BeforeValidator(_clock_time)]
+File = Annotated[Path, BeforeValidator(_file), PlainSerializer(str)]
+Name = Annotated[str, AfterValidator(_name)]
+NamePair = Annotated[tuple[Name, Name], Strict(False), BeforeValidator(_pair)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Celsius = Annotated[float, Field(ge=-50, le=100)]
+Pmv = Annotated[float, Field(ge=-5, le=5)]
+PmvBand = Annotated[
+    tuple[Pmv, Pmv], Strict(False), BeforeValidator(_pair), AfterValidator(_ordered)
+]
+CelsiusBand = Annotated[
+    tuple[Celsius, Celsius], Strict(False), BeforeValidator(_pair), AfterValidator(_ordered)
+]

@@ -1,0 +1,1 @@
+"""Loads FMUs and calls them in the order that the standard allows."""

@@ -1,0 +1,76 @@
+"""What the master needs of anything that it steps."""
+
+from abc import ABC, abstractmethod
+from collections import Counter, deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.units import Unit
+
+Array = NDArray[np.float64]
+Transfer = Callable[[], None]
+ParameterValue = float | int | bool | str
+
+
+class Fault(Exception):
+    """A model cannot go on. The master adds its name, the time and its log."""
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    unit: Unit | None = None
+    start: ParameterValue | None = None
+    description: str | None = None
+
+
+class Log:
+    """A model's last lines, and its first distinct warnings with their counts."""
+
+    KEPT_LINES = 8
+    KEPT_WARNINGS = 20
+
+    def __init__(self) -> None:
+        self.lines: deque[str] = deque(maxlen=self.KEPT_LINES)
+        self.warnings: Counter[str] = Counter()
+
+    def add(self, message: str, warning: bool = False) -> None:
+        self.lines.extend(line for line in message.splitlines() if line.strip())
+        if warning and (message in self.warnings or len(self.warnings) < self.KEPT_WARNINGS):
+            self.warnings[message] += 1
+
+
+class Model(ABC):
+    """Used once, in this order: open, any transfers, start, steps and transfers, close."""
+
+    def __init__(
+        self, inputs: Sequence[Port], outputs: Sequence[Port], parameters: Sequence[Port] = ()
+    ) -> None:
+        self.inputs = {port.name: port for port in inputs}
+        self.outputs = {port.name: port for port in outputs}
+        self.parameters = {port.name: port for port in parameters}
+        self.log = Log()
+
+    @abstractmethod
+    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+        """Instantiate, set the parameters and enter initialisation."""
+
+    @abstractmethod
+    def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """A function that sets these inputs from `buffer`."""
+
+    @abstractmethod
+    def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """A function that gets these outputs into `buffer`."""
+
+    def start(self) -> None:  # noqa: B027
+        """Leave initialisation."""
+
+    @abstractmethod
+    def step(self, time: float, length: float) -> None: ...
+
+    def close(self) -> None:  # noqa: B027
+        """Release everything, whatever state the model is in."""

@@ -1,0 +1,1 @@
+"""Weather and presence, from files or from seeded generators."""

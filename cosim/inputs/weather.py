@@ -1,0 +1,69 @@
+"""Outdoor temperature from a user's file."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cosim import files
+from cosim.errors import InputError, listing
+from cosim.inputs.coverage import Samples, covering, in_order
+from cosim.inputs.series import Origin, Weather, Window
+from cosim.inputs.table import Reading, Table, read_table
+from cosim.inputs.typical_year import read_typical_year
+
+_POSSIBLE = (-90.0, 60.0)  # °C, just past the records
+_TEMPERATURE = re.compile(r"temp|dry.?bulb|°[cf]|^t$|^t[ _(\[]|^t_?(out|air|amb|ext)|^oat\b|^t2m")
+_OTHER_QUANTITY = re.compile(r"dew|wet|flag|chill|feel|apparent|humid|soil|ground")
+_UNITS = {
+    "degF": r"fahrenheit|(°|º|deg\.?|[(\[_ ])\s*f\b",
+    "K": r"kelvin|(°|º|deg\.?|[(\[_ ])\s*k\b",
+}
+
+
+def read_weather(
+    path: Path, window: Window, reading: Reading, column: str | None = None, unit: str | None = None
+) -> Weather:
+    text = files.read_text(path)
+    if year := read_typical_year(path, text):
+        samples, notes = year.onto(window)
+    else:
+        table = read_table(path, text, reading)
+        position = temperature_column(table, column)
+        name, values = table.names[position], table.numbers(position)
+        unit = unit or unit_in(name)
+        samples = in_order(
+            Samples(path, name, window.seconds(table.times), values, table.lines), window
+        )
+        notes = []
+    known, more_notes = covering(samples, window, reading)
+    celsius = {"degF": (known.values - 32) / 1.8, "K": known.values - 273.15}.get(
+        unit or "", known.values
+    )
+    # Rounding takes out the noise of the conversion, so that every unit gives the same run.
+    known = replace(known, values=np.round(celsius, 6))
+    for row in np.flatnonzero((known.values < _POSSIBLE[0]) | (known.values > _POSSIBLE[1])):
+        raise InputError(
+            f"{path}:{known.lines[row]}: {known.values[row]:g} °C is not a possible outdoor "
+            "temperature. Correct it, leave it empty if it is missing, or set weather.unit."
+        )
+    return Weather(known.times, known.values, Origin(path, notes + more_notes))
+
+
+def temperature_column(table: Table, chosen: str | None) -> int:
+    if chosen is not None:
+        return table.find(chosen, "weather.column")
+    numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
+    plausible = [i for i in numeric if not _OTHER_QUANTITY.search(table.names[i].lower())]
+    named = [i for i in plausible if _TEMPERATURE.search(table.names[i].lower())]
+    if len(candidates := named or plausible) == 1:
+        return candidates[0]
+    if not numeric:
+        raise InputError(f"{table.path}: no column holds numbers, so there is no temperature.")
+    names = listing(table.names[i] for i in candidates or numeric)
+    raise InputError(f"{table.path}: the temperature could be any of {names}. Set weather.column.")
+
+
+def unit_in(header: str) -> str:
+    return next((unit for unit, form in _UNITS.items() if re.search(form, header.lower())), "degC")

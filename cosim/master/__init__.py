@@ -1,0 +1,1 @@
+"""Steps components and passes signals between them."""

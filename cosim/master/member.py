@@ -1,0 +1,58 @@
+"""A component, bound to its places in the master's array of values."""
+
+import math
+
+import numpy as np
+
+from cosim.fmi.model import Array, Fault
+from cosim.master.system import Component
+from cosim.master.wiring import Taps, Wiring
+
+
+class Member:
+    def __init__(self, component: Component, wiring: Wiring, values: Array, step: float) -> None:
+        self.component, self.model = component, component.model
+        self.period, self.phase = component.period, component.phase
+        self._values, self._step = values, step
+        self._variables = wiring.output_variables[component.name]
+        self._taps = Taps(wiring.input_taps[component.name])
+        self._inputs = np.empty(len(component.inputs))
+        self.outputs = values[wiring.output_places[component.name]]
+        self._zeros = np.zeros(len(self._variables))
+
+    def open(self, ticks: int) -> None:
+        component = self.component
+        stop_time = component.stop_tick(ticks) * self._step
+        self.model.open(component.name, component.parameters, stop_time)
+        self._write = self.model.writer(list(component.inputs), self._inputs)
+        self._read = self.model.reader(self._variables, self.outputs)
+
+    def exchange(self) -> None:
+        """One pass of the initialisation, in which NaN stands for a value not yet known."""
+        inputs = self._taps.of(self._values)
+        known = np.isfinite(inputs)
+        if known.any():
+            names = [
+                n for n, is_known in zip(self.component.inputs, known, strict=True) if is_known
+            ]
+            self.model.writer(names, inputs[known])()
+        self._read()
+
+    def advance(self, tick: int) -> None:
+        """Sets the inputs, and steps from `tick` to the end of the period."""
+        inputs, taps = self._inputs, self._taps
+        if inputs.size:
+            self._values.take(taps.indices, out=inputs, mode="clip")
+            if taps.converts:
+                inputs *= taps.factors
+                inputs += taps.offsets
+            self._write()
+        ticks = self.period - (tick + self.phase) % self.period
+        self.model.step(tick * self._step, ticks * self._step)
+
+    def collect(self) -> None:
+        self._read()
+        # Zero times anything but a finite number is NaN.
+        if math.isnan(self.outputs.dot(self._zeros)):
+            position = int(np.argmin(np.isfinite(self.outputs)))
+            raise Fault(f"its output {self._variables[position]} is {self.outputs[position]}")

@@ -1,0 +1,129 @@
+"""Checks how a system is connected, and lays its values out in one array."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from cosim import units
+from cosim.errors import InputError, suggest
+from cosim.fmi.model import Array
+from cosim.master.system import Component, System
+from cosim.units import Unit
+
+
+@dataclass(frozen=True)
+class Tap:
+    """A place in the array, and how to convert the value there."""
+
+    index: int
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Signal:
+    owner: Component
+    variable: str
+    unit: Unit | None
+    tap: Tap
+
+
+class Taps:
+    """Gathers and converts several values at once."""
+
+    def __init__(self, taps: Sequence[Tap]) -> None:
+        self.indices = np.array([tap.index for tap in taps], dtype=np.intp)
+        self.factors = np.array([tap.factor for tap in taps])
+        self.offsets = np.array([tap.offset for tap in taps])
+        self.converts = any((tap.factor, tap.offset) != (1, 0) for tap in taps)
+
+    def of(self, values: Array) -> Array:
+        return values[..., self.indices] * self.factors + self.offsets
+
+
+class Wiring:
+    """Each component's outputs lie side by side in its own units, and the constants follow."""
+
+    def __init__(self, system: System) -> None:
+        self.signals: dict[str, Signal] = {}
+        self.output_variables: dict[str, list[str]] = {}
+        self.output_places: dict[str, slice] = {}
+        self.initial_values: list[float] = []
+        for component in system.components:
+            self._place_outputs(component, system)
+        self.input_taps = {
+            component.name: [self._input_tap(component, name) for name in component.inputs]
+            for component in system.components
+        }
+        self.immediate = self._in_order([c for c in system.components if c.immediate])
+        self.deferred = [c for c in system.components if not c.immediate]
+
+    def _place_outputs(self, component: Component, system: System) -> None:
+        first, variables = len(self.initial_values), list(dict.fromkeys(component.outputs.values()))
+        self.output_variables[component.name] = variables
+        self.output_places[component.name] = slice(first, first + len(variables))
+        self.initial_values += [np.nan] * len(variables)
+        index = {variable: position for position, variable in enumerate(variables, first)}
+        for name, variable in component.outputs.items():
+            if name in self.signals:
+                raise InputError(
+                    f"{name} has two owners, {self.signals[name].owner.name} and {component.name}. "
+                    "Remove it from the outputs of one."
+                )
+            own = component.model.outputs[variable].unit
+            unit = system.units.get(name, own)
+            conversion = units.conversion(own, unit)
+            if conversion is None:
+                assert own is not None and unit is not None
+                raise InputError(
+                    f"components.{component.name}.outputs.{variable} is in {own.name}, "
+                    f"but {name} is in {unit.name}."
+                )
+            self.signals[name] = Signal(
+                component, variable, unit, Tap(index[variable], *conversion)
+            )
+
+    def _input_tap(self, component: Component, variable: str) -> Tap:
+        source, key = component.inputs[variable], f"components.{component.name}.inputs.{variable}"
+        if not isinstance(source, str):
+            self.initial_values.append(source)
+            return Tap(len(self.initial_values) - 1)
+        if source not in self.signals:
+            raise InputError(f"{key}: no signal is named {source}. {suggest(source, self.signals)}")
+        wanted, given = component.model.inputs[variable].unit, self.signals[source].unit
+        if wanted is None or given is None or units.conversion(given, wanted):
+            return self.tap(source, wanted)
+        fitting = [
+            name
+            for name, signal in self.signals.items()
+            if signal.unit and units.conversion(signal.unit, wanted)
+        ]
+        hint = f" {suggest(source, fitting)}" if fitting else ""
+        raise InputError(f"{key} takes {wanted.name}, but {source} is in {given.name}.{hint}")
+
+    def tap(self, name: str, unit: Unit | None = None) -> Tap:
+        """Reads a signal in `unit`, by default its own."""
+        signal = self.signals[name]
+        factor, offset = units.conversion(signal.unit, unit) or (1.0, 0.0)
+        return Tap(
+            signal.tap.index, signal.tap.factor * factor, signal.tap.offset * factor + offset
+        )
+
+    def _in_order(self, components: list[Component]) -> list[Component]:
+        by_name = {component.name: component for component in components}
+        sources = {
+            name: [
+                owner
+                for signal in component.inputs.values()
+                if isinstance(signal, str) and (owner := self.signals[signal].owner.name) in by_name
+            ]
+            for name, component in by_name.items()
+        }
+        try:
+            return [by_name[name] for name in TopologicalSorter(sources).static_order()]
+        except CycleError as error:
+            raise InputError(
+                f"These wait for each other within one instant: {' → '.join(error.args[1])}."
+            ) from None

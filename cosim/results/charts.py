@@ -1,0 +1,92 @@
+"""Plotly figures as plain dictionaries, which are far quicker to make than its objects."""
+
+import html
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from cosim.fmi.model import Array
+
+Trace = dict[str, Any]
+BLUE, ORANGE, GREY, GREEN, RED, PURPLE = (
+    "#1f6fb2",
+    "#e07b1a",
+    "#8a8f98",
+    "#2e9e6b",
+    "#c8412f",
+    "#8559b5",
+)
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, "#17a2b8")
+MAX_POINTS = 3000
+_SHOWN_UNITS = {"degC": "°C", "m3/s": "m³/s", "1": ""}
+
+
+@dataclass
+class Chart:
+    title: str
+    unit: str
+    traces: list[Trace]
+    layout: dict[str, Any] = field(default_factory=dict)
+
+    def figure(self) -> dict[str, Any]:
+        axis = {
+            "title": {"text": html.escape(_SHOWN_UNITS.get(self.unit, self.unit))},
+            "zeroline": False,
+        }
+        layout = {
+            "height": 250,
+            "margin": {"l": 55, "r": 15, "t": 30, "b": 40},
+            "font": {"family": "system-ui, sans-serif", "size": 12},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+            },
+            "showlegend": True,
+            "hovermode": "x unified",
+            "yaxis": axis,
+        }
+        return {"data": self.traces, "layout": layout | self.layout}
+
+
+class Recording:
+    """A run's columns, averaged down to as many points as a browser draws quickly."""
+
+    def __init__(self, path: Path, start: datetime | None, step: float) -> None:
+        """Without a `start`, the time axis is in seconds."""
+        self._file = pq.ParquetFile(path)
+        self.columns: list[str] = self._file.schema_arrow.names
+        self.rows: int = self._file.metadata.num_rows
+        self.stride = max(1, math.ceil(self.rows / MAX_POINTS))
+        self._origin = 0 if start is None else start.isoformat()
+        self._spacing = step * self.stride * (1 if start is None else 1000)
+
+    def values(self, *names: str) -> Array:
+        """The sum of these columns."""
+        total = np.zeros(self.rows)
+        for name in names:
+            # By position, since Parquet reads a dot in a name as a path.
+            total += self._file.reader.read_column(self.columns.index(name)).to_numpy()
+        firsts = np.arange(0, self.rows, self.stride)
+        return np.asarray(np.add.reduceat(total, firsts) / np.diff(firsts, append=self.rows))
+
+    def line(
+        self, values: Array, label: str, colour: str, *, held: bool = False, **style: Any
+    ) -> Trace:
+        shape = {"color": colour, "width": 1.5, "shape": "hv" if held else "linear"}
+        return {
+            "x0": self._origin,
+            "dx": self._spacing,
+            "y": [float(f"{value:.6g}") for value in values],
+            "name": html.escape(label),  # Plotly reads some tags
+            "mode": "lines",
+            **style,
+            "line": shape | style.get("line", {}),
+        }

@@ -1,0 +1,93 @@
+"""A result folder: choosing one, and reading it."""
+
+import itertools
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from cosim.errors import InputError
+
+FORMAT = 1
+TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json"
+EXPERIMENT, REPORT, BASELINE = "experiment.toml", "report.html", "baseline"
+_FILES = (SUMMARY, TIMESERIES, CSV, EXPERIMENT, REPORT)
+
+
+@dataclass(frozen=True)
+class Result:
+    folder: Path
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / SUMMARY).read_text(encoding="utf-8")))
+
+    @cached_property
+    def timeseries(self) -> pd.DataFrame:
+        """A row for each step, with `time` in seconds and a column for each signal."""
+        return pd.read_parquet(self.folder / TIMESERIES)
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return dict(json.loads(pq.read_schema(self.folder / TIMESERIES).metadata[b"units"]))
+
+    @cached_property
+    def baseline(self) -> "Result | None":
+        return (
+            Result(self.folder / BASELINE) if (self.folder / BASELINE / SUMMARY).exists() else None
+        )
+
+
+def new_folder(parent: Path, name: str) -> Path:
+    """Makes `name`, or else `name-2` and so on, also against other runs doing the same."""
+    for count in itertools.count(1):
+        folder = parent / (name if count == 1 else f"{name}-{count}")
+        try:
+            parent.mkdir(parents=True, exist_ok=True)
+            folder.mkdir()
+        except OSError as error:
+            if not folder.exists():
+                raise InputError(
+                    f"{folder}: cannot be made: {error.strerror}. Use --out."
+                ) from None
+        else:
+            break
+    return folder
+
+
+def check_free(folder: Path, overwrite: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder for the result.")
+    if not any((place / name).exists() for place in (folder, folder / BASELINE) for name in _FILES):
+        return
+    if not overwrite:
+        raise InputError(
+            f"{folder} already holds a result. Choose another folder, or add --overwrite."
+        )
+    if (folder / EXPERIMENT).exists() and not (folder / SUMMARY).exists() and not _stored(folder):
+        raise InputError(
+            f"{folder / EXPERIMENT} is not part of a result, and stays. Choose another folder."
+        )
+
+
+def _stored(folder: Path) -> bool:
+    return (folder / EXPERIMENT).read_bytes().startswith(STORED_HEADING.encode())
+
+
+STORED_HEADING = "# The experiment as it ran, with every default filled in.\n"
+
+
+def clear(folder: Path) -> None:
+    """Removes an earlier result, and nothing else that the folder holds."""
+    try:
+        for place, name in itertools.product((folder, folder / BASELINE), _FILES):
+            (place / name).unlink(missing_ok=True)
+        if (folder / BASELINE).is_dir() and not any((folder / BASELINE).iterdir()):
+            (folder / BASELINE).rmdir()
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written to: {error.strerror}.") from None

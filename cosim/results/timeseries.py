@@ -1,0 +1,44 @@
+"""Writes the recorded rows as they come, so that a run's length does not cost memory."""
+
+import csv
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+from cosim import files
+from cosim.fmi.model import Array
+
+
+@contextmanager
+def timeseries_writer(
+    path: Path, units: Mapping[str, str]
+) -> Iterator[Callable[[Array, Array], None]]:
+    """A function that takes times and rows. `units` gives the columns, in order."""
+    units = {"time": "s", **units}
+    fields = [pa.field(name, pa.float64(), metadata={"unit": unit}) for name, unit in units.items()]
+    schema = pa.schema(fields, metadata={"units": json.dumps(units)})
+    with (
+        files.writing(path) as partial,
+        pq.ParquetWriter(partial, schema, compression="zstd") as writer,
+    ):
+        yield lambda times, rows: writer.write_table(pa.table([times, *rows.T], schema=schema))
+
+
+def write_csv(timeseries: Path, path: Path) -> None:
+    source = pq.ParquetFile(timeseries)
+    with files.writing(path) as partial:
+        with partial.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerow(map(as_text, source.schema_arrow.names))
+        with partial.open("ab") as binary:
+            for batch in source.iter_batches(batch_size=4096):
+                pyarrow.csv.write_csv(batch, binary, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def as_text(cell: str) -> str:
+    """Keeps a spreadsheet from running the cell as a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -1,0 +1,56 @@
+"""Writes files for users to keep: the examples, and built FMUs."""
+
+import shutil
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from cosim import files
+from cosim.errors import InputError, listing
+
+
+def write_examples(folder: Path) -> list[Path]:
+    shipped = Path(str(resources.files("cosim.experiments")))
+    examples = {folder / path.name: path for path in sorted(shipped.glob("*.toml"))}
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder.")
+    if edited := [
+        t for t, s in examples.items() if t.exists() and t.read_bytes() != s.read_bytes()
+    ]:
+        raise InputError(f"{listing(map(str, edited))} would be overwritten. Give another folder.")
+    return [_copy(source, target) for target, source in examples.items()]
+
+
+def build_fmus(
+    source: Path, out: Path, model: str | None, overrides: Mapping[str, Any]
+) -> list[Path]:
+    """Exports a Modelica model, or every FMU that an experiment and its baseline use."""
+    if source.is_dir() or source.suffix.lower() == ".mo":
+        from cosim.export.modelica_fmu import export_modelica, user_model
+
+        if overrides:
+            raise InputError("--set changes an experiment, and does not apply to a Modelica model.")
+        chosen = user_model(source, model)
+        built = export_modelica(chosen, chosen.name.rpartition(".")[2])
+        return [_copy(built, out / built.name)]
+    from cosim.runner import load_experiment, prepared
+
+    if model:
+        raise InputError("--model chooses a Modelica class, and does not apply to an experiment.")
+    experiment = load_experiment(source, overrides)
+    experiment.control.interface = "auto"
+    with prepared(experiment, source) as (case, *baselines):
+        fmus = dict(case.fmus)
+        for baseline in baselines:
+            suffix = baseline.experiment.control.strategy
+            fmus |= {
+                f"{n}_{suffix}": p for n, p in baseline.fmus.items() if p not in case.fmus.values()
+            }
+    return [_copy(path, out / f"{name}.fmu") for name, path in fmus.items()]
+
+
+def _copy(source: Path, target: Path) -> Path:
+    with files.writing(target) as partial:
+        shutil.copyfile(source, partial)
+    return target

@@ -1,0 +1,70 @@
+"""What the commands show in a terminal."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskID,
+    TaskProgressColumn,
+    TextColumn,
+    TimeRemainingColumn,
+)
+from rich.table import Table
+
+from cosim.results import overview
+from cosim.results.folder import REPORT, Result
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    """A function that takes a label, the work done and the work in all."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bars:
+        preparing = bars.add_task("Preparing", total=None)
+        tasks: dict[str, TaskID] = {}
+
+        def update(label: str, done: int, total: int) -> None:
+            if label not in tasks:
+                bars.update(preparing, visible=False)
+                tasks[label] = bars.add_task(label, total=total)
+            bars.update(tasks[label], completed=done)
+
+        yield update
+
+
+def show_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool = True
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for position, heading in enumerate(headings):
+        table.add_column(
+            heading, justify="right" if numbers and position else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False, emoji=False).print(table)
+
+
+def show_result(result: Result) -> None:
+    summary, baseline = result.summary, result.baseline.summary if result.baseline else None
+    summaries = [summary, baseline] if baseline else [summary]
+    print(f"{summary['name']}: {overview.setting_sentence(summary)}")
+    if rows := overview.figure_rows(summaries):
+        show_table(["", *(s["strategy"] for s in summaries)], rows)
+    if sentence := overview.saving_sentence(summary, baseline):
+        print(sentence)
+    for warning in overview.warnings_of(summary, baseline):
+        print(f"Note: {warning}")
+    print(f"Report: {result.folder / REPORT}")
