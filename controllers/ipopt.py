@@ -3,20 +3,28 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
 
-from .nlp import Array, Nlp
+from .nlp import Array, Bounds, Nlp
 
 Options = Mapping[str, float | int | str]
 _QUIET: Options = {"print_level": 0, "sb": "yes"}
 
 
+class Point(NamedTuple):
+    """A multiplier is positive where an upper bound holds, and negative where a lower one does."""
+
+    x: Array
+    bound_multipliers: Array
+    row_multipliers: Array
+
+
 @dataclass(frozen=True)
 class Solution:
-    x: Array
+    point: Point
     cost: float
     succeeded: bool
     status: str
@@ -28,7 +36,7 @@ class Solver(ABC):
         self._nlp, self._options = nlp, {**_QUIET, **options}
 
     @abstractmethod
-    def solve(self, guess: Array, parameters: Array) -> Solution: ...
+    def solve(self, start: Point, parameters: Array, bounds: Bounds) -> Solution: ...
 
 
 class BundledIpopt(Solver):
@@ -38,13 +46,15 @@ class BundledIpopt(Solver):
         wrapper = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
         self._solve = ca.nlpsol("plan", "ipopt", problem, {**wrapper, "ipopt": self._options})
 
-    def solve(self, guess: Array, parameters: Array) -> Solution:
-        result = self._solve(x0=guess, p=parameters, **self._nlp.bounds(parameters))
+    def solve(self, start: Point, parameters: Array, bounds: Bounds) -> Solution:
+        guess = dict(zip(("x0", "lam_x0", "lam_g0"), start, strict=True))
+        result = self._solve(p=parameters, **guess, **bounds._asdict())
         stats = self._solve.stats()
         status = stats["return_status"]
         succeeded = status in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
-        x, cost = result["x"].full().ravel(), float(result["f"])
-        return Solution(x, cost, succeeded, status.replace("_", " ").lower(), stats["iter_count"])
+        point = Point(*(result[name].full().ravel() for name in ("x", "lam_x", "lam_g")))
+        wording = status.replace("_", " ").lower()
+        return Solution(point, float(result["f"]), succeeded, wording, stats["iter_count"])
 
 
 class Cyipopt(Solver):
@@ -74,18 +84,22 @@ class Cyipopt(Solver):
     def intermediate(self, _mode: int, iteration: int, *_: float) -> None:
         self._iterations = iteration
 
-    def solve(self, guess: Array, parameters: Array) -> Solution:
+    def solve(self, start: Point, parameters: Array, bounds: Bounds) -> Solution:
         import cyipopt
 
-        self._parameters, bounds = parameters, self._nlp.bounds(parameters)
-        problem = cyipopt.Problem(len(guess), len(bounds["lbg"]), self, *bounds.values())
+        self._parameters = parameters
+        problem = cyipopt.Problem(len(bounds.lbx), len(bounds.lbg), self, *bounds)
         for name, value in self._options.items():
             problem.add_option(name, value)
-        x, info = problem.solve(guess)
-        status = info["status_msg"].decode().partition(".")[0].partition(" (")[0].lower()
-        return Solution(
-            x, float(info["obj_val"]), info["status"] in (0, 1), status, self._iterations
+        lower, upper = (
+            np.maximum(-start.bound_multipliers, 0),
+            np.maximum(start.bound_multipliers, 0),
         )
+        x, info = problem.solve(start.x, start.row_multipliers, lower, upper)
+        point = Point(x, info["mult_x_U"] - info["mult_x_L"], info["mult_g"])
+        wording = info["status_msg"].decode().partition(".")[0].partition(" (")[0].lower()
+        succeeded = info["status"] in (0, 1)
+        return Solution(point, float(info["obj_val"]), succeeded, wording, self._iterations)
 
 
 SOLVERS: dict[str, type[Solver]] = {"ipopt": BundledIpopt, "cyipopt": Cyipopt}

@@ -4,7 +4,7 @@ Pyomo's own routes to IPOPT need an executable or a library that pip does not in
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -17,6 +17,13 @@ Array = NDArray[np.float64]
 Values = dict[str, Array]
 
 
+class Bounds(NamedTuple):
+    lbx: Array
+    ubx: Array
+    lbg: Array
+    ubg: Array
+
+
 class Layout:
     """Where each Pyomo component of one kind lies in a vector, and the shape of its index."""
 
@@ -27,7 +34,8 @@ class Layout:
             first = len(self.members)
             self.members += component.values()
             sets = component.index_set().subsets() if component.is_indexed() else ()
-            self._places[component.name] = slice(first, len(self.members)), tuple(map(len, sets))
+            shape = tuple(map(len, sets))
+            self._places[component.name] = slice(first, len(self.members)), shape
 
     def pack(self, values: Mapping[str, ArrayLike]) -> Array:
         """Components that are left out are zero."""
@@ -38,6 +46,7 @@ class Layout:
         return vector
 
     def unpack(self, vector: Array) -> Values:
+        """Views into the vector."""
         return {name: vector[place].reshape(shape) for name, (place, shape) in self._places.items()}
 
 
@@ -51,7 +60,8 @@ class Nlp:
         members = self.variables.members + self.parameters.members
         symbols = [*ca.vertsplit(self.x), *ca.vertsplit(self.p)]
         translate = _Translator(dict(zip(map(id, members), symbols, strict=True)))
-        rows = [row.to_bounded_expression() for row in model.component_data_objects(pyo.Constraint)]
+        self.constraints = Layout(model, pyo.Constraint)
+        rows = [row.to_bounded_expression() for row in self.constraints.members]
         (objective,) = model.component_data_objects(pyo.Objective)
         self.f = translate.column([objective.expr])
         self.g = translate.column([body for _, body, _ in rows])
@@ -66,9 +76,8 @@ class Nlp:
             ],
         )
 
-    def bounds(self, parameters: Array) -> dict[str, Array]:
-        vectors = (bound.full().ravel() for bound in self._bounds(parameters))
-        return dict(zip(("lbx", "ubx", "lbg", "ubg"), vectors, strict=True))
+    def bounds(self, parameters: Array) -> Bounds:
+        return Bounds(*(bound.full().ravel() for bound in self._bounds(parameters)))
 
 
 class _Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]

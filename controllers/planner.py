@@ -1,24 +1,35 @@
-"""Finds a good plan for a problem that is not convex."""
+"""Finds a good plan for a problem that is not convex, starting from the last one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .ipopt import SOLVERS, Options, Solution
-from .nlp import Array, Nlp, Values
+from .ipopt import SOLVERS, Options, Point, Solution, Solver
+from .nlp import Array, Bounds, Layout, Nlp
 from .problem import build_problem
 from .settings import Settings
-from .situation import Situation, least_flows, parameters
+from .situation import Commands, Situation, hold_of_slots, least_flows, parameters
 
-# From a nearby plan, a small barrier keeps IPOPT from first walking away to the interior.
-_NEARBY: Options = {"mu_init": 1e-3, "bound_push": 1e-4}
 _FROM_AFAR: Options = {"mu_strategy": "adaptive"}
+_NEARBY: Options = {
+    "mu_strategy": "adaptive",
+    "warm_start_init_point": "yes",
+    **{f"warm_start_{what}": 1e-2 for what in ("bound_push", "bound_frac", "mult_bound_push")},
+    **{f"warm_start_slack_{what}": 1e-2 for what in ("bound_push", "bound_frac")},
+    # The problem is well scaled, and for its band structure the cheapest ordering is as good.
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_pivot_order": 2,
+    "mumps_mem_percent": 100,
+}
+_NEGLIGIBLE = 1e-4  # in kWh, K and m3/s alike
 
 
 @dataclass(frozen=True)
 class Attempt:
-    plan: Values | None
-    """None if no solve succeeded."""
+    succeeded: bool
+    commands: Commands | None
+    """After a failure those of the last good plan, if it reaches this far."""
     cost: float
     status: str
     iterations: int
@@ -31,53 +42,81 @@ class Planner:
         solver, budget = SOLVERS[settings.solver], {"max_iter": settings.max_iterations}
         self._nearby = solver(self.nlp, {**_NEARBY, **budget})
         self._from_afar = solver(self.nlp, {**_FROM_AFAR, **budget})
+        self._last: Point | None = None
+        self._age = 0
+        self._iterations = 0
 
-    def plan(self, now: Situation, previous: Values | None) -> Attempt:
-        """`previous` is the last plan, shifted to now."""
-        given = parameters(self._settings, now)
-        vector = self.nlp.parameters.pack(given)
-        guess = previous or self._plain_guess(now)
-        candidates = [self._nearby.solve(self.nlp.variables.pack(guess), vector)]
-        detours = []
-        # An hour without flow has no reason to move a useless supply temperature, and so never
-        # gets flow. Pinning the supply at each limit, then freeing it, leads out of that trap.
-        if now.supply_in_force is None:
-            for limit in (given["supply_low"], given["supply_high"]):
-                pinned = self.nlp.parameters.pack(
-                    given | {"supply_low": limit, "supply_high": limit}
-                )
-                start = self.nlp.variables.pack(guess | {"held_supply": limit})
-                detours.append(self._nearby.solve(start, pinned))
-                candidates.append(self._nearby.solve(detours[-1].x, vector))
-        if not any(map(_usable, candidates)):
-            start = self.nlp.variables.pack(self._plain_guess(now))
-            candidates.append(self._from_afar.solve(start, vector))
-        iterations = sum(solution.iterations for solution in candidates + detours)
-        best = min(filter(_usable, candidates), key=lambda solution: solution.cost, default=None)
-        if best is None:
-            return Attempt(None, 0.0, candidates[-1].status, iterations)
-        return Attempt(self.nlp.variables.unpack(best.x), best.cost, best.status, iterations)
+    def plan(self, now: Situation) -> Attempt:
+        """Call it once a slot."""
+        self._age, self._iterations = self._age + 1, 0
+        in_date = self._age < self._settings.horizon
+        self._last = self._shifted(self._last, now) if self._last and in_date else None
+        given = self.nlp.parameters.pack(parameters(self._settings, now))
+        bounds = self.nlp.bounds(given)
 
-    def _plain_guess(self, now: Situation) -> dict[str, Array]:
-        s = self._settings
-        return {
+        best = self._solve(self._nearby, self._last, given, bounds) if self._last else None
+        if best is None or not best.succeeded:
+            best = self._solve(self._from_afar, self._plain_start(now), given, bounds)
+        if best.succeeded:
+            if now.supply_in_force is None:
+                best = self._try_idle_hours(best, now, given, bounds)
+            self._last, self._age = best.point, 0
+        commands = self._commands(self._last) if self._last else None
+        return Attempt(best.succeeded, commands, best.cost, best.status, self._iterations)
+
+    def _solve(self, solver: Solver, start: Point, given: Array, bounds: Bounds) -> Solution:
+        solution = solver.solve(start, given, bounds)
+        self._iterations += solution.iterations
+        return solution
+
+    def _try_idle_hours(
+        self, best: Solution, now: Situation, given: Array, bounds: Bounds
+    ) -> Solution:
+        """An hour without flow has no reason to leave a useless supply temperature, and so never
+        gets flow. Pinning its supply at each limit, and then freeing it, leads out of that trap."""
+        s, unpack = self._settings, self.nlp.variables.unpack
+        for limit in (s.ahu.supply_max, s.ahu.supply_min):
+            busy = hold_of_slots(s, now)[unpack(best.point.x)["total_flow"] > _NEGLIGIBLE]
+            idle = np.setdiff1d(hold_of_slots(s, now), busy)
+            if best.cost < _NEGLIGIBLE or not len(idle):
+                break
+            pinned = bounds._replace(lbx=bounds.lbx.copy(), ubx=bounds.ubx.copy())
+            unpack(pinned.lbx)["held_supply"][idle] = unpack(pinned.ubx)["held_supply"][idle] = (
+                limit
+            )
+            trial = self._solve(self._nearby, best.point, given, pinned)
+            if trial.succeeded and trial.cost < best.cost - _NEGLIGIBLE:
+                freed = self._solve(self._nearby, trial.point, given, bounds)
+                best = freed if freed.succeeded and freed.cost < trial.cost else trial
+        return best
+
+    def _plain_start(self, now: Situation) -> Point:
+        s, nlp = self._settings, self.nlp
+        guess = {
             "held_supply": np.array((s.ahu.supply_min + s.ahu.supply_max) / 2),
-            "reuse": np.array(s.ahu.reuse_max / 2),
             "flow": least_flows(s, now),
-            "T": now.T[:, None],
+            "T_within_limits": now.T[:, None],
             "excess": now.excess[:, None],
         }
+        return Point(nlp.variables.pack(guess), nlp.variables.pack({}), nlp.constraints.pack({}))
 
+    def _shifted(self, point: Point, now: Situation) -> Point:
+        """The plan one slot later, with its last slot repeated."""
+        unmoved = {"worst"} if now.supply_in_force is None else {"worst", "held_supply"}
 
-def _usable(solution: Solution) -> bool:
-    return solution.succeeded and bool(np.isfinite(solution.x).all())
+        def shift(vector: Array, layout: Layout) -> Array:
+            moved = vector.copy()
+            for name, values in layout.unpack(moved).items():
+                if name not in unmoved:
+                    values[..., :-1] = values[..., 1:]
+            return moved
 
+        nlp = self.nlp
+        return Point(*map(shift, point, (nlp.variables, nlp.variables, nlp.constraints)))
 
-def shifted(plan: Values, new_hold: bool) -> Values:
-    """The plan one slot later, with its last slot repeated."""
-
-    def advance(values: Array) -> Array:
-        return np.concatenate([values[..., 1:], values[..., -1:]], axis=-1)
-
-    unmoved = {"worst"} if new_hold else {"worst", "held_supply"}
-    return {name: values if name in unmoved else advance(values) for name, values in plan.items()}
+    def _commands(self, point: Point) -> Commands:
+        plan = self.nlp.variables.unpack(point.x)
+        total = plan["total_flow"][0]
+        mixed_share = plan["mixed_air"][0] / total if total > _NEGLIGIBLE else 1.0
+        reuse = self._settings.ahu.reuse_max * mixed_share
+        return Commands(plan["held_supply"][0], reuse, plan["flow"][:, 0])

@@ -23,6 +23,7 @@ def build_problem(settings: Settings) -> Model:
     model.holds = pyo.RangeSet(0, settings.holds - 1)
     _add_situation(model)
     _add_commands(model, settings)
+    _add_temperatures(model, settings)
     _add_prediction(model, settings)
     _add_energy(model, settings)
     _add_comfort(model, settings)
@@ -51,7 +52,10 @@ def _add_situation(m: Model) -> None:
 def _add_commands(model: Model, s: Settings) -> None:
     m = model
     m.held_supply = pyo.Var(m.holds, bounds=lambda m, h: (m.supply_low[h], m.supply_high[h]))
-    m.reuse = pyo.Var(m.slots, bounds=(0, s.ahu.reuse_max))
+    # The supply is outdoor air plus air mixed with the most reuse allowed. A share of reuse as the
+    # variable would mean nothing without flow, and IPOPT crawls along such flat directions.
+    m.outdoor_air = pyo.Var(m.slots, bounds=(0, None))
+    m.mixed_air = pyo.Var(m.slots, bounds=(0, None))
     m.flow = pyo.Var(m.zones, m.slots, bounds=lambda m, z, k: (m.flow_low[z, k], s.ahu.flow_max))
     # SPOT takes no orders. These two are what the plan expects it to do.
     m.heater = pyo.Var(m.spot_rooms, m.slots, bounds=lambda m, j, k: (0, m.occupancy[j, k]))
@@ -62,18 +66,31 @@ def _add_commands(model: Model, s: Settings) -> None:
         hold, late = k // s.slots_per_hold, m.in_next_hold[k]
         return (1 - late) * m.held_supply[hold] + late * m.held_supply[hold + 1]
 
-    @model.Expression(m.slots)
-    def total_flow(m: Model, k: int) -> Expression:
-        return sum(m.flow[z, k] for z in m.zones)
+    m.total_flow = pyo.Var(m.slots, bounds=(None, s.ahu.flow_max))
 
     @model.Constraint(m.slots)
-    def fan_capacity(m: Model, k: int) -> Expression:
-        return m.total_flow[k] <= s.ahu.flow_max if s.zones > 1 else pyo.Constraint.Skip
+    def air_balance(m: Model, k: int) -> Expression:
+        return m.outdoor_air[k] + m.mixed_air[k] == m.total_flow[k]
+
+    @model.Constraint(m.slots)
+    def duct_balance(m: Model, k: int) -> Expression:
+        return m.total_flow[k] == sum(m.flow[z, k] for z in m.zones)
+
+
+def _add_temperatures(model: Model, s: Settings) -> None:
+    """The limits are soft. As bounds on one part of T, they need no rows."""
+    m = model
+    m.T_within_limits = pyo.Var(m.rooms, m.slots, bounds=s.limits)
+    m.below_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
+    m.above_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
+
+    @model.Expression(m.rooms, m.slots)
+    def T(m: Model, j: int, k: int) -> Expression:
+        return m.T_within_limits[j, k] - m.below_limit[j, k] + m.above_limit[j, k]
 
 
 def _add_prediction(model: Model, s: Settings) -> None:
     m, desk, euler = model, s.desk, s.discretization == "euler"
-    m.T = pyo.Var(m.rooms, m.slots)
     m.excess = pyo.Var(m.spot_rooms, m.slots)
     neighbours: dict[int, list[tuple[int, float]]] = {j: [] for j in m.rooms}
     for wall in s.walls:
@@ -130,8 +147,9 @@ def _add_energy(model: Model, s: Settings) -> None:
     @model.Constraint(m.slots)
     def coil_balance(m: Model, k: int) -> Expression:
         T_return = sum(m.T_during[j, k] for j in m.rooms) / len(s.rooms)
-        T_mixed = m.reuse[k] * T_return + (1 - m.reuse[k]) * m.T_outdoor[k]
-        return m.heating[k] - m.cooling[k] == s.air_heat * m.total_flow[k] * (m.supply[k] - T_mixed)
+        recovered = ahu.reuse_max * m.mixed_air[k] * (T_return - m.T_outdoor[k])
+        needed = m.total_flow[k] * (m.supply[k] - m.T_outdoor[k]) - recovered
+        return m.heating[k] - m.cooling[k] == s.air_heat * needed
 
     @model.Expression(m.slots)
     def power(m: Model, k: int) -> Expression:
@@ -150,8 +168,6 @@ def _add_comfort(model: Model, s: Settings) -> None:
     m = model
     m.too_cold = pyo.Var(m.rooms, m.slots, bounds=lambda m, j, k: (0, m.slack_high[j, k]))
     m.too_warm = pyo.Var(m.rooms, m.slots, bounds=lambda m, j, k: (0, m.slack_high[j, k]))
-    m.below_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
-    m.above_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
 
     @model.Constraint(m.rooms, m.slots)
     def within_band(m: Model, j: int, k: int) -> Expression:
@@ -160,10 +176,6 @@ def _add_comfort(model: Model, s: Settings) -> None:
         else:
             pmv = s.comfort.pmv(m.T[j, k])
         return (m.pmv_low[j, k], pmv + m.too_cold[j, k] - m.too_warm[j, k], m.pmv_high[j, k])
-
-    @model.Constraint(m.rooms, m.slots)
-    def within_limits(m: Model, j: int, k: int) -> Expression:
-        return (s.limits[0], m.T[j, k] + m.below_limit[j, k] - m.above_limit[j, k], s.limits[1])
 
     outside_limits = _over_hours(
         m, lambda k: sum(m.below_limit[j, k] + m.above_limit[j, k] for j in m.rooms)

@@ -1,6 +1,7 @@
 """What is measured and forecast when a plan is made, and the Params that follow from it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,12 @@ class Situation:
     slots_into_hold: int
     supply_in_force: float | None
     """None if the supply temperature may move now."""
+
+
+class Commands(NamedTuple):
+    supply: float
+    reuse: float
+    flow: Array
 
 
 def parameters(s: Settings, now: Situation) -> dict[str, Array]:

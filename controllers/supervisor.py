@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from cosim.slave import Controller, Input, Output, Parameter
 
 from .settings import Settings
-from .situation import Array, Situation, least_flows
+from .situation import Array, Commands, Situation, least_flows
 
 _NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
 _CLOCK_SLACK = 1e-6  # s
@@ -42,13 +42,9 @@ class Supervisor(Controller):
         from .planner import Planner  # Pyomo is slow to import, and an export does not need it
 
         self._planner = Planner(self._settings)
-        self._plan: dict[str, Array] | None = None
-        self._plan_age = 0
         self._hold: int | None = None
 
     def step(self, time: float, length: float) -> None:
-        from .planner import shifted
-
         s = self._settings
         slot = int((self.start_clock + time + _CLOCK_SLACK) // s.period)
         hold, slots_into_hold = divmod(slot, s.slots_per_hold)
@@ -62,28 +58,20 @@ class Supervisor(Controller):
             slots_into_hold=slots_into_hold,
             supply_in_force=None if new_hold else self.T_supply,
         )
-        self._plan_age += 1
-        in_date = self._plan_age < s.horizon
-        self._plan = shifted(self._plan, new_hold) if self._plan and in_date else None
-
         began = perf_counter()
-        attempt = self._planner.plan(now, self._plan)
+        attempt = self._planner.plan(now)
         self.seconds += perf_counter() - began
         self.plans += 1
         self.iterations += attempt.iterations
-        if attempt.plan is not None:
-            self._plan, self._plan_age = attempt.plan, 0
-        else:
+        if not attempt.succeeded:
             self.failures += 1
-            fallback = "the last good plan" if self._plan else "the least flow of neutral air"
+            fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
             self.warn(f"no plan was found ({attempt.status}), so {fallback} was applied")
-        self._apply(now)
+        self._apply(now, attempt.commands)
 
-    def _apply(self, now: Situation) -> None:
+    def _apply(self, now: Situation, commands: Commands | None) -> None:
         ahu, least = self._settings.ahu, least_flows(self._settings, now)[:, 0]
-        supply, reuse, flow = self._neutral_supply, ahu.reuse_max, least
-        if plan := self._plan:
-            supply, reuse, flow = plan["held_supply"][0], plan["reuse"][0], plan["flow"][:, 0]
+        supply, reuse, flow = commands or (self._neutral_supply, ahu.reuse_max, least)
         # The solver may pass a bound by its tolerance, and an old plan may predate an arrival.
         if now.supply_in_force is None:
             self.T_supply = float(np.clip(supply, ahu.supply_min, ahu.supply_max))

@@ -153,7 +153,8 @@ def _summary(case: Case, name: str, outcome: Outcome, metrics: Metrics) -> dict[
     notes = [note for origin in origins.values() for note in origin.notes]
     if experiment.comfort.season != experiment.calendar_season:
         notes.append(
-            f"the run starts in {experiment.run.start:%B} with {experiment.comfort.season} comfort bands"
+            f"the run starts in {experiment.run.start:%B} with {experiment.comfort.season} comfort "
+            "bands"
         )
     counters = {key: np.nan_to_num(outcome.final[f"mpc.{key}"]) for key in MPC_COUNTERS}
     return {

@@ -46,7 +46,7 @@ def _nearest_key(schema: type[BaseModel], path: Sequence[str | int]) -> str:
     table = schema
     for part in path[:-1]:
         if isinstance(part, str) and part in table.model_fields:
-            table = next(_tables_in(table.model_fields[part].annotation), table)
+            table = next(tables_in(table.model_fields[part].annotation), table)
     name = str(path[-1])
     elsewhere = [key for key in _all_keys(schema) if key.rpartition(".")[2] == name]
     return (
@@ -56,15 +56,15 @@ def _nearest_key(schema: type[BaseModel], path: Sequence[str | int]) -> str:
     )
 
 
-def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _tables_in(argument)
+        yield from tables_in(argument)
 
 
 def _all_keys(table: type[BaseModel]) -> Iterator[str]:
     for name, field in table.model_fields.items():
         yield name
-        for inner in _tables_in(field.annotation):
+        for inner in tables_in(field.annotation):
             yield from (f"{name}.{key}" for key in _all_keys(inner))

@@ -24,6 +24,8 @@ def _log(environment: int, _name: bytes, status: int, _category: bytes, message:
     text = (message or b"").decode(errors="replace")
     if environment in _LOGS:
         _LOGS[environment].add(text, warning=status == fmi2.fmi2Warning)
+    else:
+        print(text)  # from an instance that FMPy itself drives in this process
 
 
 class Fmi2CoSimulation(Model):

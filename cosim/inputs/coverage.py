@@ -46,7 +46,8 @@ def in_order(samples: Samples, window: Window) -> Samples:
     for row in np.flatnonzero((np.diff(known.times) == 0) & (np.diff(known.values) != 0) & needed):
         raise InputError(
             f"{known.path}:{known.lines[row + 1]}: {known.name} has a second, different value for "
-            f"{window.clock(known.times[row])}; the first is on line {known.lines[row]}. Remove one."
+            f"{window.clock(known.times[row])}; the first is on line {known.lines[row]}. Remove "
+            "one."
         )
     return samples
 
@@ -78,7 +79,8 @@ def covering(
         raise InputError(
             f"{samples.path}:{known.lines[0 if first > 0 else -1]}: {samples.name} covers "
             f"{window.clock(first)} to {window.clock(end)}, but the run lasts from "
-            f"{window.clock(0)} to {window.clock(window.duration)}. Change run.start or run.duration."
+            f"{window.clock(0)} to {window.clock(window.duration)}. Change run.start or "
+            "run.duration."
         )
     horizon = window.duration + window.lookahead
     since = int(known.times.searchsorted(0, side="right")) - 1
@@ -96,7 +98,8 @@ def covering(
     notes = []
     if len(gaps):
         notes.append(
-            f"{known.path.name}: {len(gaps)} short gap{'s were' if len(gaps) > 1 else ' was'} bridged, "
+            f"{known.path.name}: {len(gaps)} short gap{'s were' if len(gaps) > 1 else ' was'} "
+            "bridged, "
             f"the first after {window.clock(known.times[gaps[0]])} (line {known.lines[gaps[0]]})"
         )
     if end < horizon:

@@ -28,7 +28,7 @@ def read_presence(
                 f"{path}:{known.lines[row]}: {known.name} is {known.values[row]:g}, but presence "
                 "cannot be negative. Leave it empty if it is missing."
             )
-        known = replace(known, values=1.0 * (known.values >= threshold))
+        known = replace(known, values=(known.values >= threshold).astype(np.float64))
         changes[column] = known.take(np.diff(known.values, prepend=np.nan) != 0)
         notes += more_notes
     times = np.unique(np.concatenate([np.maximum(s.times, 0) for s in changes.values()]))

@@ -52,7 +52,8 @@ class Table:
             if found:
                 raise InputError(
                     f"{self.path}: {name} could be any of the columns "
-                    f"{listing(self.names[i] for i in found)}. Name one in full with {key}, or rename one."
+                    f"{listing(self.names[i] for i in found)}. Name one in full with {key}, or "
+                    "rename one."
                 )
         hint = suggest(name, map(without_note, self.names))
         raise InputError(f"{self.path}: there is no column {name}. {hint} Choose one with {key}.")

@@ -70,18 +70,19 @@ class Master:
         )
 
     def _initialise(self) -> None:
-        for self._active in self._members:
-            self._active.open(self._system.ticks)
+        self._each(self._members, lambda member: member.open(self._system.ticks))
         for _ in range(_MAX_INITIAL_PASSES):
             before = self._values.copy()
-            for self._active in self._members:
-                self._active.exchange()
+            self._each(self._members, Member.exchange)
             if np.array_equal(before, self._values, equal_nan=True):
                 break
-        for self._active in self._members:
-            self._active.model.start()
-        for self._active in self._deferred:
-            self._active.collect()
+        self._each(self._members, lambda member: member.model.start())
+        self._each(self._deferred, Member.collect)
+
+    def _each(self, members: list[Member], action: Callable[[Member], None]) -> None:
+        for member in members:
+            self._active = member
+            action(member)
 
     def _next_pause(self) -> int:
         block_end = (self._tick // self._recorder.capacity + 1) * self._recorder.capacity

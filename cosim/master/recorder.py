@@ -41,7 +41,7 @@ class Recorder:
             for column, term in zip(self._column_of_term, terms.T, strict=True):
                 sums[:, column] += term
             sums[:-1, self._rates] = np.diff(sums[:, self._rates], axis=0) / self._step
-            self._sink(np.arange(self._first_tick, tick) * self._step, sums[:-1])
+            self._sink(np.arange(self._first_tick, tick, dtype=np.float64) * self._step, sums[:-1])
             self._rows[0] = self._rows[count]
             self._first_tick = tick
 

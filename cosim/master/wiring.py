@@ -40,7 +40,7 @@ class Taps:
         self.converts = any((tap.factor, tap.offset) != (1, 0) for tap in taps)
 
     def of(self, values: Array) -> Array:
-        return values[..., self.indices] * self.factors + self.offsets
+        return np.asarray(values[self.indices] * self.factors + self.offsets)
 
 
 class Wiring:

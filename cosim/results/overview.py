@@ -59,5 +59,5 @@ def setting_sentence(summary: Summary) -> str:
 
 
 def warnings_of(summary: Summary, baseline: Summary | None) -> list[str]:
-    own = summary["warnings"]
+    own: list[str] = summary["warnings"]
     return own + [f"baseline: {w}" for w in (baseline or summary)["warnings"] if w not in own]
