@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# More extras for `make test`, such as EXTRAS=cyipopt.
+EXTRAS ?=
+
+.PHONY: run test lint fmus docs clean
+
+run: $(VENV)/.installed
+	$(BIN)/cosim run experiments/s3.toml
+
+fmus: $(VENV)/.installed
+	$(BIN)/cosim build experiments/s3.toml --out fmus
+
+test: $(VENV)/.installed-dev$(EXTRAS)
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.installed-dev$(EXTRAS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e .
+	touch $@
+
+$(VENV)/.installed-dev$(EXTRAS): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e '.[dev$(EXTRAS:%=,%)]'
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+import cosim
+from support import EXPERIMENTS
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fmu_cache(tmp_path_factory):
+    """One new cache for all workers, so that every FMU under test is really built."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+        patch.setenv("COSIM_CACHE", str(shared / "cache"))
+        yield
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a shipped experiment, or any file, for two morning hours unless told otherwise."""
+    folders = (tmp_path / f"result{count}" for count in range(100))
+
+    def run(file="s3.toml", overrides=None, **options):
+        short = {"run.start": "2013-01-15T08:00", "run.duration": "2h", "control.baseline": "none"}
+        return cosim.run(EXPERIMENTS / file, next(folders), short | (overrides or {}), **options)
+
+    return run

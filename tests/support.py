@@ -1,0 +1,53 @@
+"""Helpers that several test modules share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cosim.export.modelica.frontend import ModelSource, spot_package
+from cosim.export.modelica_fmu import export_modelica, user_model
+from cosim.master.loop import Master
+from cosim.master.system import Column, System
+from cosim.master.wiring import Wiring
+
+ROOT = Path(__file__).parent.parent
+EXPERIMENTS = ROOT / "experiments"
+DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data"))
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason="the measured data is not part of the project; set COSIM_DATA"
+)
+VIENNA_AND_LONDON = {
+    "weather.file": DATA / "weather/london_ontario.epw",
+    "occupancy.file": DATA / "occupancy/vienna_2013.csv",
+    "occupancy.columns": ["o1_1", "o1_2", "o1_3", "o3", "o4", "ki"],
+}
+
+
+def cli(*arguments, **options):
+    command = [sys.executable, "-m", "cosim", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def spot_fmu(name, modifications=""):
+    source = ModelSource(f"Spot.{name}", (spot_package(),), modifications)
+    return export_modelica(source, name.rpartition(".")[2])
+
+
+def export_text(folder, text):
+    """The FMU of a model named M."""
+    (folder / "M.mo").write_text(text)
+    return export_modelica(user_model(folder / "M.mo", None), "M")
+
+
+def simulate(components, step, ticks, units=None):
+    """The master's outcome, and a table of every signal."""
+    names = [signal for component in components for signal in component.outputs]
+    system = System(components, step, ticks, [Column(name, [name]) for name in names], units or {})
+    blocks = [np.empty((0, len(names)))]
+    outcome = Master(system, Wiring(system), lambda _, rows: blocks.append(rows)).run()
+    return outcome, pd.DataFrame(np.vstack(blocks), columns=names)

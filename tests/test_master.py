@@ -1,0 +1,101 @@
+import os
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cosim import InputError, units
+from cosim.fmi.fmi2 import Fmi2CoSimulation
+from cosim.fmi.package import Package
+from cosim.master.functions import function
+from cosim.master.system import Component
+from support import export_text, simulate
+
+TANK = """model M
+  input Real u(unit="K");
+  output Real x(unit="K.s", start=0, fixed=true);
+  output Real first(unit="K");
+initial equation
+  first = u;
+equation
+  der(x) = u;
+  der(first) = 0;
+end M;"""
+
+
+@pytest.fixture
+def tank(tmp_path):
+    with Package(export_text(tmp_path, TANK)) as package:
+        yield lambda name, source, **options: Component(
+            name,
+            Fmi2CoSimulation(package),
+            {"u": source},
+            {f"{name}.x": "x", f"{name}.first": "first"},
+            **options,
+        )
+
+
+def clock(unit="K"):
+    return function("clock", {}, {"now": unit}, lambda time, _: time)
+
+
+def test_a_command_acts_from_the_instant_it_is_computed(tank):
+    doubler = function("doubler", {"now": "K"}, {"twice": "K"}, lambda _, now: 2 * now)
+    _, table = simulate([tank("a", "twice"), doubler, clock()], 1, 4)
+    assert list(table["twice"]) == [0, 2, 4, 6]
+    assert list(table["a.x"]) == pytest.approx([0, 0, 2, 6])
+
+
+def test_each_component_keeps_its_own_period_and_phase(tank):
+    slow = replace(clock(), period=3, phase=1)
+    outcome, table = simulate([slow, tank("a", 1.0, period=2)], 1, 7)
+    assert outcome.status == "complete"
+    assert list(table["now"]) == [0, 0, 2, 2, 2, 5, 5]
+    assert list(table["a.x"]) == pytest.approx([0, 0, 2, 2, 4, 4, 6])
+
+
+def test_time_does_not_drift():
+    _, table = simulate([clock()], 0.1, 10001)
+    assert table["now"].iloc[-1] == 1000
+
+
+def test_values_reach_the_end_of_a_chain_during_initialisation(tank):
+    chain = [tank("c", "b.first"), tank("b", "a.first"), tank("a", "now"), clock("degC")]
+    _, table = simulate(chain, 1, 1)
+    assert table["c.first"][0] == pytest.approx(273.15)
+
+
+def test_a_signal_is_recorded_in_its_own_unit(tank):
+    _, table = simulate([tank("a", 300.0)], 1, 1, {"a.first": units.parse("degC")})
+    assert table["a.first"][0] == pytest.approx(26.85)
+
+
+def test_bad_wiring_is_refused(tank):
+    with pytest.raises(InputError, match=r"a\.inputs\.u takes K, but now is in kg/s"):
+        simulate([tank("a", "now"), clock("kg/s")], 1, 1)
+    with pytest.raises(InputError, match=r"no signal is named nwo\. Did you mean now\?"):
+        simulate([tank("a", "nwo"), clock()], 1, 1)
+    with pytest.raises(InputError, match="now has two owners"):
+        simulate([clock(), replace(clock(), name="other")], 1, 1)
+
+
+def test_a_nan_ends_the_run_and_keeps_the_finished_steps():
+    source = function("source", {}, {"y": None}, lambda time, _: np.nan if time == 3 else time)
+    outcome, table = simulate([source], 1, 10)
+    assert (outcome.status, outcome.error) == (
+        "failed",
+        "source failed at 3 s: its output y is nan.",
+    )
+    assert list(table["y"]) == [0, 1, 2]
+
+
+def test_ctrl_c_ends_the_run_after_the_step():
+    def interrupt(time, _):
+        if time == 2:
+            os.kill(os.getpid(), signal.SIGINT)
+        return time
+
+    outcome, table = simulate([function("source", {}, {"y": None}, interrupt)], 1, 10)
+    assert outcome.status == "interrupted"
+    assert list(table["y"]) == [0, 1, 2]
