@@ -97,6 +97,7 @@ class Planner:
             "flow": least_flows(s, now),
             "T_within_limits": now.T[:, None],
             "excess": now.excess[:, None],
+            "T_mass": np.reshape(now.T_mass, (-1, 1)),
         }
         return Point(nlp.variables.pack(guess), nlp.variables.pack({}), nlp.constraints.pack({}))
 

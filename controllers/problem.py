@@ -18,6 +18,7 @@ def build_problem(settings: Settings) -> Model:
     model = pyo.ConcreteModel()
     model.rooms = pyo.RangeSet(0, len(settings.rooms) - 1)
     model.spot_rooms = pyo.Set(initialize=settings.spot_rooms)
+    model.heavy_rooms = pyo.Set(initialize=settings.heavy_rooms)
     model.zones = pyo.RangeSet(0, settings.zones - 1)
     model.slots = pyo.RangeSet(0, settings.horizon - 1)
     model.holds = pyo.RangeSet(0, settings.holds - 1)
@@ -37,6 +38,8 @@ def _add_situation(m: Model) -> None:
 
     m.T_measured = given(m.rooms)
     m.excess_measured = given(m.spot_rooms)
+    m.T_mass_estimated = given(m.heavy_rooms)
+    m.disturbance = given(m.rooms)
     m.T_outdoor = given(m.slots)
     m.occupancy = given(m.rooms, m.slots)
     m.seconds = given(m.slots)
@@ -92,6 +95,7 @@ def _add_temperatures(model: Model, s: Settings) -> None:
 def _add_prediction(model: Model, s: Settings) -> None:
     m, desk, euler = model, s.desk, s.discretization == "euler"
     m.excess = pyo.Var(m.spot_rooms, m.slots)
+    m.T_mass = pyo.Var(m.heavy_rooms, m.slots)
     neighbours: dict[int, list[tuple[int, float]]] = {j: [] for j in m.rooms}
     for wall in s.walls:
         for one, other in (wall.rooms, wall.rooms[::-1]):
@@ -103,9 +107,28 @@ def _add_prediction(model: Model, s: Settings) -> None:
     def excess_before(j: int, k: int) -> Expression:
         return m.excess[j, k - 1] if k else m.excess_measured[j]
 
+    def mass_before(j: int, k: int) -> Expression:
+        return m.T_mass[j, k - 1] if k else m.T_mass_estimated[j]
+
     @model.Expression(m.rooms, m.slots)
     def T_during(m: Model, j: int, k: int) -> Expression:
         return room_before(j, k) if euler else (room_before(j, k) + m.T[j, k]) / 2
+
+    @model.Expression(m.heavy_rooms, m.slots)
+    def T_mass_during(m: Model, j: int, k: int) -> Expression:
+        return mass_before(j, k) if euler else (mass_before(j, k) + m.T_mass[j, k]) / 2
+
+    @model.Expression(m.heavy_rooms, m.slots)
+    def heat_from_mass(m: Model, j: int, k: int) -> Expression:
+        return s.rooms[j].mass_conductance * (m.T_mass_during[j, k] - m.T_during[j, k])
+
+    @model.Constraint(m.heavy_rooms, m.slots)
+    def mass_balance(m: Model, j: int, k: int) -> Expression:
+        room = s.rooms[j]
+        heat = (
+            room.mass_envelope * (m.T_outdoor[k] - m.T_mass_during[j, k]) - m.heat_from_mass[j, k]
+        )
+        return m.T_mass[j, k] == mass_before(j, k) + m.seconds[k] / room.mass_capacity * heat
 
     @model.Expression(m.spot_rooms, m.slots)
     def desk_heating(m: Model, j: int, k: int) -> Expression:
@@ -133,6 +156,8 @@ def _add_prediction(model: Model, s: Settings) -> None:
             + s.air_heat * room.flow_share * m.flow[room.zone, k] * (m.supply[k] - T)
             + (1 - room.desk_gain) * room.load * m.occupancy[j, k]
             + (room.heat_return * m.desk_loss[j, k] if room.spot else 0)
+            + (m.heat_from_mass[j, k] if room.mass_capacity else 0)
+            + m.disturbance[j]
             + sum(conductance * (m.T_during[i, k] - T) for i, conductance in neighbours[j])
         )
         return m.T[j, k] == room_before(j, k) + m.seconds[k] / room.capacity * heat

@@ -20,6 +20,10 @@ class Room:
     """The plan counts on a SPOT here."""
     heat_return: float
     desk_gain: float
+    mass_capacity: float | None = None
+    mass_conductance: float = 0.0
+    mass_envelope: float = 0.0
+    estimate_disturbance: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,7 @@ class Settings:
     discretization: Literal["trapezoidal", "euler"]
     solver: Literal["ipopt", "cyipopt"]
     max_iterations: int
+    disturbance_time: float
 
     @property
     def zones(self) -> int:
@@ -77,6 +82,10 @@ class Settings:
     @property
     def spot_rooms(self) -> list[int]:
         return [index for index, room in enumerate(self.rooms) if room.spot]
+
+    @property
+    def heavy_rooms(self) -> list[int]:
+        return [index for index, room in enumerate(self.rooms) if room.mass_capacity]
 
     @property
     def slots_per_hold(self) -> int:

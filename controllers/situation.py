@@ -23,6 +23,10 @@ class Situation:
     slots_into_hold: int
     supply_in_force: float | None
     """None if the supply temperature may move now."""
+    T_mass: Array | float = 0.0
+    """Estimated, for the rooms with a hidden mass."""
+    disturbance: Array | float = 0.0
+    """Estimated heat into each room that its model misses."""
 
 
 class Commands(NamedTuple):
@@ -41,6 +45,8 @@ def parameters(s: Settings, now: Situation) -> dict[str, Array]:
     return {
         "T_measured": now.T,
         "excess_measured": now.excess,
+        "T_mass_estimated": np.asarray(now.T_mass),
+        "disturbance": np.asarray(now.disturbance),
         "T_outdoor": now.T_outdoor,
         "occupancy": now.occupancy,
         "seconds": np.where(slots == 0, now.first_slot_seconds, s.period),

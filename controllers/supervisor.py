@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from cosim.slave import Controller, Input, Output, Parameter
 
+from .observer import Observer
 from .settings import Settings
 from .situation import Array, Commands, Situation, least_flows
 
@@ -42,6 +43,7 @@ class Supervisor(Controller):
         from .planner import Planner  # Pyomo is slow to import, and an export does not need it
 
         self._planner = Planner(self._settings)
+        self._observer = Observer(self._settings)
         self._hold: int | None = None
 
     def step(self, time: float, length: float) -> None:
@@ -49,6 +51,7 @@ class Supervisor(Controller):
         slot = int((self.start_clock + time + _CLOCK_SLACK) // s.period)
         hold, slots_into_hold = divmod(slot, s.slots_per_hold)
         new_hold, self._hold = hold != self._hold, hold
+        self._observer.update(self.T, self.excess)
         now = Situation(
             T=self.T,
             excess=self.excess,
@@ -57,6 +60,8 @@ class Supervisor(Controller):
             first_slot_seconds=length,
             slots_into_hold=slots_into_hold,
             supply_in_force=None if new_hold else self.T_supply,
+            T_mass=self._observer.T_mass,
+            disturbance=self._observer.disturbance,
         )
         began = perf_counter()
         attempt = self._planner.plan(now)
@@ -68,6 +73,7 @@ class Supervisor(Controller):
             fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
             self.warn(f"no plan was found ({attempt.status}), so {fallback} was applied")
         self._apply(now, attempt.commands)
+        self._observer.remember(now, Commands(self.T_supply, self.reuse, self.flow))
 
     def _apply(self, now: Situation, commands: Commands | None) -> None:
         ahu, least = self._settings.ahu, least_flows(self._settings, now)[:, 0]

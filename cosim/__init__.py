@@ -7,12 +7,27 @@ from cosim.errors import CosimError, InputError, RunError
 
 if TYPE_CHECKING:
     from cosim.results.folder import Result
-    from cosim.runner import run
+    from cosim.runs.runner import run
+    from cosim.slave import Controller, Input, Output, Parameter
 
-__all__ = ["CosimError", "InputError", "Result", "RunError", "run"]
+__all__ = [
+    "Controller",
+    "CosimError",
+    "Input",
+    "InputError",
+    "Output",
+    "Parameter",
+    "Result",
+    "RunError",
+    "run",
+]
 
 # Imported on first use, so that `cosim --help` answers at once.
-_HOMES = {"run": "cosim.runner", "Result": "cosim.results.folder"}
+_HOMES = {
+    "run": "cosim.runs.runner",
+    "Result": "cosim.results.folder",
+    **dict.fromkeys(("Controller", "Input", "Output", "Parameter"), "cosim.slave"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -49,10 +49,12 @@ def run(
     ] = False,
 ) -> None:
     """Run an experiment, and write its result folder and report."""
-    from cosim import runner, terminal
+    from cosim import terminal
     from cosim.experiment.overrides import parse_assignments
+    from cosim.runs import runner
+    from cosim.runs.cases import load_experiment
 
-    experiment = runner.load_experiment(file, parse_assignments(assignments or []))
+    experiment = load_experiment(file, parse_assignments(assignments or []))
     with terminal.progress_bars() as progress:
         result = runner.run_experiment(experiment, file, out, csv, overwrite, progress)
     runner.require_complete(result)
@@ -72,6 +74,40 @@ def build(
 
     for path in build_fmus(source, out, model, parse_assignments(assignments or [])):
         print(path)
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(help="An FMU or an experiment.")],
+    assignments: Assignments = None,
+) -> None:
+    """Show an FMU's ports and draft its table, or show an experiment's wiring."""
+    from cosim import terminal
+    from cosim.experiment.overrides import parse_assignments
+    from cosim.inspection import inspect_file
+
+    terminal.show_sections(inspect_file(file, parse_assignments(assignments or [])))
+
+
+@app.command()
+def identify(
+    file: Annotated[Path, typer.Argument(help="An experiment file.")],
+    out: Annotated[Path, typer.Option(help="The experiment to write; its plot goes beside it.")],
+    duration: Annotated[str, typer.Option(help="How long to excite the plant.")] = "6d",
+    assignments: Assignments = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace those files.")] = False,
+) -> None:
+    """Excite the plant, and fit the supervisor's model of each room to it."""
+    from cosim import terminal
+    from cosim.experiment.overrides import parse_assignments
+    from cosim.identify import command
+
+    with terminal.progress_bars() as progress:
+        overrides = parse_assignments(assignments or [])
+        fits = command.identify(file, out, duration, overrides, overwrite, progress)
+    print(command.METHOD)
+    terminal.show_table(*command.error_table(fits))
+    print(f"Plot: {out.with_suffix('.html')}\nNext: cosim run {out}")
 
 
 @app.command()

@@ -12,7 +12,7 @@ from cosim.errors import InputError, listing
 
 def write_examples(folder: Path) -> list[Path]:
     shipped = Path(str(resources.files("cosim.experiments")))
-    examples = {folder / path.name: path for path in sorted(shipped.glob("*.toml"))}
+    examples = {folder / path.name: path for path in sorted(shipped.glob("[!_.]*.*"))}
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder.")
     if edited := [
@@ -34,7 +34,7 @@ def build_fmus(
         chosen = user_model(source, model)
         built = export_modelica(chosen, chosen.name.rpartition(".")[2])
         return [_copy(built, out / built.name)]
-    from cosim.runner import load_experiment, prepared
+    from cosim.runs.cases import load_experiment, prepared
 
     if model:
         raise InputError("--model chooses a Modelica class, and does not apply to an experiment.")

@@ -1,9 +1,14 @@
 """The base of controllers written in Python, and the view of one as an FMI slave."""
 
 import math
-from collections.abc import Callable, Mapping
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -66,24 +71,72 @@ class ControllerSpec:
     """All that it takes to make a controller anew, in this process or inside an FMU."""
 
     reference: str
-    """The name of a `cosim.controllers` entry point."""
+    """The name of a `cosim.controllers` entry point, or of a class in `file`; there "" will do."""
     settings: Mapping[str, Any]
     """Keyword arguments for the class, as plain JSON values."""
+    file: str | None = None
 
     def load_class(self) -> type[Controller]:
-        known = entry_points(group="cosim.controllers")
-        if self.reference not in known.names:
-            hint = suggest(self.reference, sorted(known.names))
-            raise InputError(f"No controller named {self.reference} is installed. {hint}")
-        loaded: type[Controller] = known[self.reference].load()
-        return loaded
+        if self.file is None:
+            known = {point.name: point for point in entry_points(group="cosim.controllers")}
+            if self.reference not in known:
+                hint = suggest(self.reference, sorted(known))
+                raise InputError(f"No controller named {self.reference} is installed. {hint}")
+            loaded: type[Controller] = known[self.reference].load()
+            return loaded
+        classes = _classes_in(Path(self.file))
+        if self.reference in classes or (not self.reference and len(classes) == 1):
+            return classes.get(self.reference) or next(iter(classes.values()))
+        if not classes:
+            raise InputError(f"{self.file} defines no subclass of cosim.Controller.")
+        raise InputError(
+            f"{self.file}: name the controller as file.py:Class. {suggest(self.reference, classes)}"
+        )
+
+    def make(self) -> Controller:
+        kind = self.load_class()
+        with _blamed_on(self.file):
+            return kind(**self.settings)
+
+
+def _classes_in(file: Path) -> dict[str, type[Controller]]:
+    folder = str(file.parent)
+    sys.path.append(folder)  # for the modules beside it
+    try:
+        with _blamed_on(str(file)):
+            module = ModuleType(f"cosim_controller_{abs(hash(file))}")
+            module.__file__, sys.modules[module.__name__] = str(file), module
+            exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    finally:
+        sys.path.remove(folder)
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if isinstance(value, type)
+        and issubclass(value, Controller)
+        and value.__module__ == module.__name__
+    }
+
+
+@contextmanager
+def _blamed_on(file: str | None) -> Iterator[None]:
+    """Reports an exception from a user's file by its line."""
+    try:
+        yield
+    except Exception as error:
+        if file is None:
+            raise
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [getattr(error, "lineno", None), *(f.lineno for f in frames if f.filename == file)]
+        place = f"{file}:{lines[-1]}" if lines[-1] else file
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
 
 
 class Slave:
     """A controller with all of its variables in one array, indexed by value reference."""
 
     def __init__(self, spec: ControllerSpec, warn: Callable[[str], None] = print) -> None:
-        self.controller = spec.load_class()(**spec.settings)
+        self.controller = spec.make()
         self.controller._report = warn
         self.variables: dict[str, Declaration] = {}
         self._places: dict[str, list[tuple[str, Any, tuple[int, ...]]]] = {

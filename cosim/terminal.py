@@ -1,6 +1,6 @@
 """What the commands show in a terminal."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -17,6 +17,7 @@ from rich.table import Table
 
 from cosim.results import overview
 from cosim.results.folder import REPORT, Result
+from cosim.results.overview import Section
 
 
 @contextmanager
@@ -68,3 +69,10 @@ def show_result(result: Result) -> None:
     for warning in overview.warnings_of(summary, baseline):
         print(f"Note: {warning}")
     print(f"Report: {result.folder / REPORT}")
+
+
+def show_sections(sections: Iterable[Section]) -> None:
+    for section in sections:
+        print(section.text)
+        if section.rows:
+            show_table(section.headings, section.rows, numbers=False)

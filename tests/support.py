@@ -49,5 +49,6 @@ def simulate(components, step, ticks, units=None):
     names = [signal for component in components for signal in component.outputs]
     system = System(components, step, ticks, [Column(name, [name]) for name in names], units or {})
     blocks = [np.empty((0, len(names)))]
-    outcome = Master(system, Wiring(system), lambda _, rows: blocks.append(rows)).run()
+    with Master(system, Wiring(system)) as master:
+        outcome = master.run(lambda _, rows: blocks.append(rows))
     return outcome, pd.DataFrame(np.vstack(blocks), columns=names)

@@ -5,7 +5,7 @@ import pytest
 from cosim import InputError
 from cosim.experiment.document import as_toml
 from cosim.experiment.overrides import parse_assignments
-from cosim.runner import load_experiment
+from cosim.runs.cases import load_experiment
 from support import EXPERIMENTS
 
 ONE_ROOM = '[[zones]]\nname = "z"\nrooms = [{ name = "r", spot = true }]\n'

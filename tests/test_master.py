@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cosim import InputError, units
-from cosim.fmi.fmi2 import Fmi2CoSimulation
+from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
 from cosim.master.functions import function
 from cosim.master.system import Component
@@ -29,7 +29,7 @@ def tank(tmp_path):
     with Package(export_text(tmp_path, TANK)) as package:
         yield lambda name, source, **options: Component(
             name,
-            Fmi2CoSimulation(package),
+            in_process(package.blueprint()),
             {"u": source},
             {f"{name}.x": "x", f"{name}.first": "first"},
             **options,

@@ -12,7 +12,7 @@ from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
 from cosim.export.compiler import find_compiler
-from cosim.fmi.fmi2 import Fmi2CoSimulation
+from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
 from cosim.master.system import Component
 from support import ROOT, simulate, spot_fmu
@@ -124,7 +124,7 @@ def test_libcosim_gives_the_same_result():
     }
     with ExitStack() as stack:
         packages = {name: stack.enter_context(Package(spot_fmu(name))) for name in inputs}
-        models = {name: Fmi2CoSimulation(package) for name, package in packages.items()}
+        models = {name: in_process(package.blueprint()) for name, package in packages.items()}
         components = [
             Component(name, model, inputs[name], {f"{name}.{v}": v for v in model.outputs})
             for name, model in models.items()
@@ -137,7 +137,7 @@ def test_libcosim_gives_the_same_result():
 
     def locate(signal):
         name, _, variable = signal.partition(".")
-        return index[name], packages[name].variables[variable].valueReference
+        return index[name], packages[name].elements()[variable].reference
 
     for name, bindings in inputs.items():
         for variable, source in bindings.items():

@@ -15,7 +15,7 @@ from scipy.integrate import solve_ivp
 
 from cosim.building import library
 from cosim.building.control import supervisor_settings
-from cosim.runner import load_experiment
+from cosim.runs.cases import load_experiment
 from support import DATA, EXPERIMENTS, needs_data
 
 

@@ -9,9 +9,10 @@ from cosim.building.catalog import controller_recipe
 from cosim.building.formulas import flow_share
 from cosim.building.library import Library
 from cosim.building.sources import forecast_signal, slot_clock, slots
+from cosim.building.takeover import NO_TAKEOVER, Takeover
 from cosim.errors import InputError
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import Room, Zone
+from cosim.experiment.tables import Room, RoomModel, Zone
 from cosim.master.system import Component
 
 MPC_COUNTERS = ("plans", "failures", "iterations", "seconds")
@@ -30,10 +31,11 @@ def spots(experiment: Experiment, library: Library) -> Iterator[Component]:
             parameters={"pmv_low": low, "pmv_high": high, **fan},
             period=experiment.ticks(experiment.spot.period),
             immediate=True,
+            group="SPOT controllers",
         )
 
 
-def supervisor(experiment: Experiment, library: Library) -> Component:
+def supervisor(experiment: Experiment, library: Library, takeover: Takeover) -> Component:
     if experiment.control.solver == "cyipopt" and find_spec("cyipopt") is None:
         raise InputError(
             'control.solver is "cyipopt", which is not installed. '
@@ -49,23 +51,25 @@ def supervisor(experiment: Experiment, library: Library) -> Component:
     for j, room in enumerate((r for r in rooms if _counts_on_spot(experiment, r)), start=1):
         inputs[f"excess[{j}]"] = f"{room.name}.desk_excess"
     period, phase = slot_clock(experiment)
+    commands = {"ahu.T_supply": "T_supply", "ahu.reuse": "reuse"}
+    commands |= {f"{zone.name}.flow": f"flow[{z}]" for z, zone in enumerate(experiment.zones, 1)}
     return Component(
         "supervisor",
-        library.instance(controller_recipe("Supervisor", supervisor_settings(experiment))),
+        library.instance(
+            controller_recipe("Supervisor", supervisor_settings(experiment, takeover))
+        ),
         inputs,
         outputs={
-            "ahu.T_supply": "T_supply",
-            "ahu.reuse": "reuse",
-            **{
-                f"{zone.name}.flow": f"flow[{z}]"
-                for z, zone in enumerate(experiment.zones, start=1)
-            },
+            **commands,
+            # For a component that takes a command over, and needs it as its set point.
+            **{f"supervisor.{signal.removeprefix('ahu.')}": v for signal, v in commands.items()},
             **{f"mpc.{counter}": counter for counter in MPC_COUNTERS},
         },
         parameters={"start_clock": experiment.start_clock},
         period=period,
         phase=phase,
         immediate=True,
+        group="supervisor",
     )
 
 
@@ -73,12 +77,12 @@ def _counts_on_spot(experiment: Experiment, room: Room) -> bool:
     return room.spot and experiment.control.strategy == "SA"
 
 
-def supervisor_settings(experiment: Experiment) -> dict[str, Any]:
+def supervisor_settings(experiment: Experiment, takeover: Takeover = NO_TAKEOVER) -> dict[str, Any]:
     physics, control = experiment.physics, experiment.control
     number = {room.name: position for position, room in enumerate(experiment.rooms)}
     return {
         "rooms": [
-            {"zone": z, **_room_model(experiment, zone, room)}
+            {"zone": z, **_room_model(experiment, zone, room, takeover)}
             for z, zone in enumerate(experiment.zones)
             for room in zone.rooms
         ],
@@ -98,20 +102,43 @@ def supervisor_settings(experiment: Experiment) -> dict[str, Any]:
         "limits": experiment.comfort.limits,
         "period": control.period,
         "horizon": slots(experiment),
-        **control.model_dump(exclude={"strategy", "baseline", "interface", "period", "horizon"}),
+        **control.model_dump(
+            include={
+                "penalty",
+                "weight",
+                "limit_weight",
+                "discretization",
+                "solver",
+                "max_iterations",
+            }
+        ),
+        "disturbance_time": control.disturbance_time,
     }
 
 
-def _room_model(experiment: Experiment, zone: Zone, room: Room) -> dict[str, Any]:
+def room_model(experiment: Experiment, room: Room) -> RoomModel:
+    physics = experiment.physics
+    return room.model or RoomModel(
+        capacity=room.size * physics.capacity,
+        envelope=room.size * physics.envelope,
+        load=room.size * physics.load,
+    )
+
+
+def _room_model(
+    experiment: Experiment, zone: Zone, room: Room, takeover: Takeover
+) -> dict[str, Any]:
     physics, spot = experiment.physics, _counts_on_spot(experiment, room)
+    uncertain = room.model is not None or takeover.has_room(room)
     return {
         "name": room.name,
         "flow_share": flow_share(zone, room),
-        "capacity": room.size * physics.capacity,
-        "envelope": room.size * physics.envelope,
-        "load": room.size * physics.load,
+        **room_model(experiment, room).model_dump(),
         "band": experiment.band(room),
         "spot": spot,
-        "heat_return": physics.heat_return,
+        "heat_return": physics.heat_return if takeover.feels_spot(room) else 0.0,
         "desk_gain": physics.desk_gain if spot else 0.0,
+        "estimate_disturbance": {"auto": uncertain, "always": True, "never": False}[
+            experiment.control.estimate_disturbance
+        ],
     }

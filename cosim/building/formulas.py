@@ -18,7 +18,6 @@ def flow_share(zone: Zone, room: Room) -> float:
 
 def formulas(experiment: Experiment) -> Iterator[Component]:
     units, zones, rooms = signal_units(experiment), experiment.zones, experiment.rooms
-    spots = [room for room in rooms if experiment.has_spot(room)]
     plain = [room for room in rooms if not experiment.has_spot(room)]
 
     def formula(name: str, inputs: list[str], outputs: list[str], rule: Formula) -> Component:
@@ -27,8 +26,7 @@ def formulas(experiment: Experiment) -> Iterator[Component]:
     zone_of = np.array([z for z, zone in enumerate(zones) for _ in zone.rooms])
     shares = np.array([flow_share(zone, room) for zone in zones for room in zone.rooms])
     density, pmv = experiment.physics.air_density, experiment.comfort.pmv_model.pmv
-    count, desks = len(rooms), len(spots)
-    felt = [f"{room.name}.{'T_desk' if experiment.has_spot(room) else 'T'}" for room in rooms]
+    count = len(rooms)
 
     yield formula(
         "flow shares",
@@ -45,17 +43,17 @@ def formulas(experiment: Experiment) -> Iterator[Component]:
     yield formula("return air", _each(rooms, "T"), ["ahu.T_return"], lambda _, T: T.sum() / count)
     yield formula(
         "desk temperatures",
-        _each(spots, "T", "desk_excess"),
-        _each(spots, "T_desk"),
-        lambda _, x: x[:desks] + x[desks:],
+        _each(rooms, "T", "desk_excess"),
+        _each(rooms, "T_desk"),
+        lambda _, x: x[:count] + x[count:],
     )
     yield formula(
         "comfort",
-        [*felt, *_each(rooms, "fan")],
+        _each(rooms, "T_desk", "fan"),
         _each(rooms, "pmv"),
         lambda _, x: pmv(x[:count], x[count:]),
     )
-    idle = _each(plain, "heater", "fan", "spot_heat")
+    idle = _each(plain, "heater", "fan", "spot_heat", "desk_excess")
     zeros = formula("rooms without a SPOT", [], idle, lambda *_: np.zeros(len(idle)))
     yield replace(zeros, period=experiment.ticks(experiment.run.duration))
 

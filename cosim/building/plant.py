@@ -6,17 +6,34 @@ from typing import Any
 from cosim.building.catalog import KILO, modelica_parameters, modelica_recipe
 from cosim.building.library import Library
 from cosim.building.signals import CENTRAL_USES
+from cosim.building.takeover import Takeover
+from cosim.errors import InputError
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import Room, Zone
 from cosim.master.system import Component
 
 
-def plant(experiment: Experiment, library: Library) -> Iterator[Component]:
+def plant(experiment: Experiment, library: Library, takeover: Takeover) -> Iterator[Component]:
     for zone in experiment.zones:
-        yield _zone(experiment, zone, library)
+        if (rest := _without_foreign_rooms(zone, takeover)).rooms:
+            yield _zone(experiment, rest, library)
     for room in filter(experiment.has_spot, experiment.rooms):
         yield _desk_region(experiment, room, library)
     yield _air_handler(experiment, library)
+
+
+def _without_foreign_rooms(zone: Zone, takeover: Takeover) -> Zone:
+    own = [room for room in zone.rooms if not takeover.has_room(room)]
+    names = {room.name for room in own}
+    for wall in zone.walls:
+        if len(names.intersection(wall.between)) == 1:
+            raise InputError(
+                f"zones.{zone.name}.walls: the wall between {' and '.join(wall.between)} would "
+                "join "
+                "a built-in room to one of your components. Remove it, or take over both rooms."
+            )
+    walls = [wall for wall in zone.walls if names.issuperset(wall.between)]
+    return zone.model_copy(update={"rooms": own, "walls": walls})
 
 
 def desk_gain(experiment: Experiment, room: Room) -> float:
@@ -45,9 +62,8 @@ def _zone(experiment: Experiment, zone: Zone, library: Library) -> Component:
         inputs[f"occupancy[{i}]"] = f"{name}.occupancy"
         inputs[f"Q_flow_spot[{i}]"] = f"{name}.spot_heat"
     model = library.instance(modelica_recipe("Zone", modifications))
-    return Component(
-        f"zone {zone.name}", model, inputs, {f"{name}.T": f"T[{i}]" for name, i in number.items()}
-    )
+    outputs = {f"{name}.T": f"T[{i}]" for name, i in number.items()}
+    return Component(f"zone {zone.name}", model, inputs, outputs, group="zones")
 
 
 def _desk_region(experiment: Experiment, room: Room, library: Library) -> Component:
@@ -64,6 +80,7 @@ def _desk_region(experiment: Experiment, room: Room, library: Library) -> Compon
             f"{room.name}.spot_fan_energy": "E_fan",
         },
         parameters={"Q_flow_load": load * KILO},
+        group="desk regions",
     )
 
 
@@ -80,4 +97,5 @@ def _air_handler(experiment: Experiment, library: Library) -> Component:
             "V_flow": "ahu.flow",
         },
         outputs={f"energy.{use}": f"E_{use}" for use in CENTRAL_USES},
+        group="air handler",
     )

@@ -1,7 +1,10 @@
 """The signals of a building: their units, and which are recorded."""
 
+from collections.abc import Container, Iterable
+
 from cosim import units
 from cosim.experiment.schema import Experiment
+from cosim.experiment.tables import Room
 from cosim.master.system import Column
 from cosim.units import Unit
 
@@ -44,17 +47,30 @@ def _meters(experiment: Experiment) -> dict[str, list[str]]:
 
 
 def signal_units(experiment: Experiment) -> dict[str, Unit]:
-    meters = {meter: "kJ" for members in _meters(experiment).values() for meter in members}
-    named = {name: units.parse(unit) for name, unit in (_recorded(experiment) | meters).items()}
+    """Of every signal that a component can take over."""
+    names = _recorded(experiment) | {f"power.{use}": "kW" for use in CENTRAL_USES}
+    names |= {meter: "kJ" for members in _meters(experiment).values() for meter in members}
+    names |= {f"{room.name}.T_desk": "degC" for room in experiment.rooms}
+    named = {name: units.parse(unit) for name, unit in names.items()}
     return named | {f"{room.name}.desk_excess": units.difference("K") for room in experiment.rooms}
 
 
-def recorded_columns(experiment: Experiment) -> list[Column]:
-    kilowatt = units.parse("kW")
-    return [
-        *(Column(name, [name]) for name in _recorded(experiment)),
-        *(
-            Column(f"power.{use}", meters, True, kilowatt)
-            for use, meters in _meters(experiment).items()
-        ),
-    ]
+def central_commands(experiment: Experiment) -> set[str]:
+    return {"ahu.T_supply", "ahu.reuse", *(f"{zone.name}.flow" for zone in experiment.zones)}
+
+
+def spot_commands(rooms: Iterable[Room]) -> set[str]:
+    return {f"{room.name}.{part}" for room in rooms for part in ("heater", "fan")}
+
+
+def commands(experiment: Experiment) -> set[str]:
+    room_flows = {f"{room.name}.flow" for room in experiment.rooms}
+    return central_commands(experiment) | room_flows | spot_commands(experiment.rooms)
+
+
+def recorded_columns(experiment: Experiment, taken: Container[str]) -> list[Column]:
+    columns = [Column(name, [name]) for name in _recorded(experiment)]
+    for use, meters in _meters(experiment).items():
+        name, given = f"power.{use}", f"power.{use}" in taken
+        columns.append(Column(name, [name] if given else meters, not given, units.parse("kW")))
+    return columns

@@ -23,21 +23,22 @@ class Conditions:
 
 
 def load_conditions(experiment: Experiment) -> Conditions:
-    run, weather, occupancy = experiment.run, experiment.weather, experiment.occupancy
+    run, occupancy = experiment.run, experiment.occupancy
     window = Window(run.start, run.duration, experiment.control.horizon - experiment.control.period)
     rooms = [(room.occupancy or room.name, room.use) for room in experiment.rooms]
-    if weather.file:
-        outdoors = read_weather(
-            weather.file, window, _reading("weather", weather), weather.column, weather.unit
-        )
-    else:
-        outdoors = generate_weather(window, run.seed)
     if occupancy.file:
         columns, reading = [column for column, _ in rooms], _reading("occupancy", occupancy)
         presence = read_presence(occupancy.file, window, reading, columns, occupancy.threshold)
     else:
         presence = generate_presence(window, run.seed, rooms)
-    return Conditions(outdoors, presence)
+    return Conditions(load_weather(experiment, window), presence)
+
+
+def load_weather(experiment: Experiment, window: Window) -> Weather:
+    table = experiment.weather
+    if table.file is None:
+        return generate_weather(window, experiment.run.seed)
+    return read_weather(table.file, window, _reading("weather", table), table.column, table.unit)
 
 
 def _reading(section: str, table: DataFile) -> Reading:
@@ -58,11 +59,16 @@ def forecast_signal(signal: str, slot: int) -> str:
     return f"forecast.{signal}[{slot}]"
 
 
+def weather_source(weather: Weather) -> Component:
+    outputs = {"outdoor.T": "degC"}
+    return function("weather data", {}, outputs, lambda time, _: weather.at(time), "weather")
+
+
 def sources(experiment: Experiment, conditions: Conditions) -> Iterator[Component]:
     weather, presence = conditions.weather, conditions.presence
     occupancy = {f"{room.name}.occupancy": "1" for room in experiment.rooms}
-    yield function("weather data", {}, {"outdoor.T": "degC"}, lambda time, _: weather.at(time))
-    yield function("presence data", {}, occupancy, lambda time, _: presence.at(time))
+    yield weather_source(weather)
+    yield function("presence data", {}, occupancy, lambda time, _: presence.at(time), "presence")
 
     (period, phase), horizon, step = slot_clock(experiment), slots(experiment), experiment.run.step
 
@@ -79,4 +85,6 @@ def sources(experiment: Experiment, conditions: Conditions) -> Iterator[Componen
         for signal, unit in {"outdoor.T": "degC", **occupancy}.items()
         for slot in range(1, horizon + 1)
     }
-    yield replace(function("forecast", {}, outputs, slot_means), period=period, phase=phase)
+    yield replace(
+        function("forecast", {}, outputs, slot_means, "forecast"), period=period, phase=phase
+    )

@@ -38,10 +38,15 @@ def read_toml(path: Path) -> Document:
     return document
 
 
-def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document) -> Experiment:
+def read_document(path: Path, overrides: Mapping[str, Any]) -> Document:
     document = read_toml(path)
     for key, value in overrides.items():
         apply_override(document, key, value, Path.cwd())
+    return document
+
+
+def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document) -> Experiment:
+    document = read_document(path, overrides)
     try:
         filled = _merged({**defaults, "comfort": SEASONS}, document)
         return Experiment.model_validate(filled, context={"folder": path.parent})
@@ -50,7 +55,8 @@ def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document
 
 
 def as_toml(experiment: Experiment) -> str:
-    return tomli_w.dumps(experiment.model_dump(exclude_none=True))
+    used = None if experiment.zones else {"format", "run", "weather", "components"}
+    return tomli_w.dumps(experiment.model_dump(include=used, exclude_none=True))
 
 
 def _merged(defaults: Any, given: Any) -> Any:

@@ -2,13 +2,15 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, suggest
 
-_PATH_KEYS = re.compile(r"(weather|occupancy)\.file")
+_PATH_KEYS = re.compile(
+    r"(weather|occupancy)\.file|components\.[^.]+\.(fmu|modelica|controller|table)"
+)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
@@ -36,7 +38,9 @@ def apply_override(document: dict[str, Any], key: str, value: Any, folder: Path)
         if not isinstance(holder, dict | list):
             raise InputError(f"{key} cannot be set: {'.'.join(parts[:depth])} is not a table.")
         if depth == len(parts) - 1:
-            holder[place] = _anchored(".".join(parts), value, folder)
+            holder[place] = with_paths(
+                ".".join(parts), value, lambda path: folder / path.expanduser()
+            )
         else:
             holder = holder.setdefault(place, {}) if isinstance(holder, dict) else holder[place]
 
@@ -51,12 +55,15 @@ def _position(items: list[Any], part: str, key: str) -> Any:
     raise InputError(f"{key} cannot be set: the list has no item {part}. {hint}")
 
 
-def _anchored(key: str, value: Any, folder: Path) -> Any:
-    """A copy of `value` with its paths made absolute."""
+def with_paths(key: str, value: Any, change: Callable[[Path], object]) -> Any:
+    """A copy of the value at `key`, with `change` applied to each path in it."""
     if isinstance(value, dict):
-        return {name: _anchored(f"{key}.{name}", item, folder) for name, item in value.items()}
+        return {
+            name: with_paths(f"{key}.{name}".lstrip("."), item, change)
+            for name, item in value.items()
+        }
     if isinstance(value, list | tuple):
-        return [_anchored(key, item, folder) for item in value]
+        return [with_paths(key, item, change) for item in value]
     if _PATH_KEYS.fullmatch(key) and isinstance(value, str | Path) and value:
-        return str(folder / Path(value).expanduser())
+        return str(change(Path(value)))
     return value

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 
 from cosim.errors import suggest
 from cosim.experiment import tables
-from cosim.experiment.values import Table, format_duration, whole_multiple
+from cosim.experiment.components import ComponentTable
+from cosim.experiment.values import Name, Table, format_duration, whole_multiple
 
 FORMAT = 1
 _RESERVED = ("ahu", "energy", "forecast", "mpc", "outdoor", "power", "supervisor", "time")
@@ -27,6 +28,7 @@ class Experiment(Table):
     physics: tables.Physics
     spot: tables.Spot
     zones: list[tables.Zone] = Field(default_factory=list)
+    components: dict[Name, ComponentTable] = Field(default_factory=dict)
 
     @property
     def rooms(self) -> list[tables.Room]:
@@ -56,14 +58,15 @@ class Experiment(Table):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not self.zones:
+        if not self.zones and not self.components:
             raise ValueError(
-                "zones: there is nothing to simulate. Add a [[zones]] table with rooms"
+                "there is nothing to simulate. Add [[zones]] with rooms, or [components]"
             )
         self._fill_season()
         self._fill_rooms()
         self._check_names()
         self._check_times()
+        self._check_repeats()
         if self.ahu.supply_min > self.ahu.supply_max:
             raise ValueError("ahu.supply_min: should not be above ahu.supply_max")
         return self
@@ -114,23 +117,45 @@ class Experiment(Table):
                 if wall.between[0] == wall.between[1]:
                     raise ValueError(f"{key}: a wall needs two different rooms")
 
+    def _check_repeats(self) -> None:
+        rooms = [room.name for room in self.rooms]
+        for name, table in self.components.items():
+            if table.rooms is not None and len(set(table.rooms)) < max(len(table.rooms), 1):
+                raise ValueError(
+                    f"components.{name}.rooms: should list one or more rooms, each once"
+                )
+            for room in table.rooms or ():
+                if rooms and room not in rooms:
+                    raise ValueError(
+                        f"components.{name}.rooms: there is no room {room}. {suggest(room, rooms)}"
+                    )
+
     def _check_times(self) -> None:
         run, control = self.run, self.control
         if "period" not in self.spot.model_fields_set and not whole_multiple(
             self.spot.period, run.step
         ):
             self.spot.period = run.step
-        for key, length, unit_key, unit in (
-            ("run.duration", run.duration, "run.step", run.step),
-            ("spot.period", self.spot.period, "run.step", run.step),
-            ("control.period", control.period, "run.step", run.step),
-            ("control.horizon", control.horizon, "control.period", control.period),
-            ("ahu.supply_hold", self.ahu.supply_hold, "control.period", control.period),
-        ):
+        multiples = [("run.duration", run.duration, "run.step", run.step)]
+        multiples += [
+            (f"components.{name}.period", table.period, "run.step", run.step)
+            for name, table in self.components.items()
+            if table.period
+        ]
+        if self.zones:
+            multiples += [
+                ("spot.period", self.spot.period, "run.step", run.step),
+                ("control.period", control.period, "run.step", run.step),
+                ("control.horizon", control.horizon, "control.period", control.period),
+                ("ahu.supply_hold", self.ahu.supply_hold, "control.period", control.period),
+            ]
+        elif control.baseline != "none":
+            raise ValueError("control.baseline: there is no strategy to compare without zones")
+        for key, length, unit_key, unit in multiples:
             if not whole_multiple(length, unit) or length < unit / 2:
                 raise ValueError(
                     f"{key}: {format_duration(length)} should be a whole multiple of "
                     f"{unit_key}, which is {format_duration(unit)}"
                 )
-        if not whole_multiple(self.start_clock, run.step):
+        if self.zones and not whole_multiple(self.start_clock, run.step):
             raise ValueError("run.start: should be a whole number of run.step after midnight")

@@ -40,6 +40,8 @@ class Run(Table):
     """Seed of the generated weather and presence."""
     initial_temperature: Celsius = 21.0
     """Of every room, °C. In summer the default is 24."""
+    order: Literal["jacobi", "gauss-seidel"] = "jacobi"
+    """Whether your plant FMUs all step on the values of a step's start, or each on the newest."""
 
 
 class DataFile(Table):
@@ -132,6 +134,11 @@ class Control(Table):
     """IPOPT from CasADi's wheel, or through the `cyipopt` extra."""
     max_iterations: Annotated[int, Field(ge=1, le=10**6)] = 500
     """IPOPT's budget for one solve."""
+    estimate_disturbance: Literal["auto", "always", "never"] = "auto"
+    """Whether the plan allows for heat that its model misses. `auto` does in rooms that have a
+    `model` or come from your components."""
+    disturbance_time: Duration = 1800.0
+    """The time constant of that estimate."""
     interface: Literal["auto", "fmu", "direct"] = "auto"
     """Whether Python controllers run as FMUs. `auto` does so wherever PythonFMU has a binary."""
 
@@ -191,6 +198,21 @@ class Spot(Table):
     """Distance between fan speeds, m/s."""
 
 
+class RoomModel(Table):
+    capacity: Positive
+    """kJ/K, of the whole room. `cosim identify` writes this table."""
+    envelope: NonNegative
+    """To the outdoors, kW/K."""
+    load: NonNegative
+    """While occupied, kW."""
+    mass_capacity: Positive | None = None
+    """Of a hidden mass, such as heavy walls, kJ/K. Without it there is none."""
+    mass_conductance: NonNegative = 0.0
+    """From the room to the mass, kW/K."""
+    mass_envelope: NonNegative = 0.0
+    """From the mass to the outdoors, kW/K."""
+
+
 class Room(Table):
     name: Name
     """The first part of the room's signals."""
@@ -206,6 +228,8 @@ class Room(Table):
     """The presence column. By default the room's name."""
     use: Literal["office", "meeting"] = "office"
     """The pattern of generated presence."""
+    model: RoomModel | None = None
+    """What the supervisor believes of the room. By default `physics`, times `size`."""
 
 
 class Wall(Table):

@@ -70,6 +70,21 @@ def _file(value: object, info: ValidationInfo) -> Path:
     return path
 
 
+def split_class(text: str) -> tuple[Path, str | None]:
+    """The file and the class of `file:Class`."""
+    match = re.fullmatch(r"(..+):([\w.]+)", text)
+    return (Path(match[1]), match[2]) if match else (Path(text), None)
+
+
+def _class_in_file(value: object, info: ValidationInfo) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise ValueError("should be a path in quotes, such as file.py:Class")
+    path, name = split_class(value)
+    folder = (info.context or {}).get("folder", Path()) / path.expanduser()
+    found = folder.resolve() if folder.is_dir() else _file(str(path), info)
+    return f"{found}:{name}" if name else str(found)
+
+
 def _name(text: str) -> str:
     if not (0 < len(text) <= 80 and text.isprintable() and text == text.strip()):
         raise ValueError("should be 1 to 80 printable characters, with no space at either end")
@@ -97,6 +112,7 @@ Duration = Annotated[
 ]
 ClockTime = Annotated[datetime, BeforeValidator(_clock_time)]
 File = Annotated[Path, BeforeValidator(_file), PlainSerializer(str)]
+ClassInFile = Annotated[str, BeforeValidator(_class_in_file)]
 Name = Annotated[str, AfterValidator(_name)]
 NamePair = Annotated[tuple[Name, Name], Strict(False), BeforeValidator(_pair)]
 Positive = Annotated[float, Field(gt=0)]

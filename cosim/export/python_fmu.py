@@ -1,12 +1,13 @@
 """Exports a Python controller as an FMU, with PythonFMU."""
 
+import ast
 import inspect
 import json
 import sys
 import tempfile
 import threading
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from pythonfmu.builder import FmuBuilder
@@ -14,7 +15,7 @@ from pythonfmu.builder import FmuBuilder
 from cosim import comfort, slave
 from cosim.export.cache import cached, digest_of_files
 from cosim.export.python_slave import MANIFEST
-from cosim.slave import ControllerSpec
+from cosim.slave import ControllerSpec, Slave
 
 _SCRIPT = """\
 import ctypes
@@ -29,6 +30,7 @@ ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 class ExportedController(PythonSlave):
     pass
 """
+_CODE = "controller_code"
 _IMPORT_PATH = threading.Lock()
 
 
@@ -40,23 +42,48 @@ def python_fmus_run_here() -> bool:
 
 
 def export_controller(spec: ControllerSpec, name: str) -> Path:
-    """The cached FMU of a controller. It imports the class from the host's Python."""
-    package = Path(inspect.getfile(spec.load_class())).parent
-    code = [package, Path(slave.__file__), Path(comfort.__file__)]
-    content = [json.dumps(asdict(spec)), *(digest_of_files(path, "*.py") for path in code)]
-    return cached(name, content, lambda guid: _build(spec, name, guid))
+    """The cached FMU of a controller. It imports cosim and all libraries from the host's Python.
+
+    A user's file is packed into it, with the modules beside it that it imports.
+    """
+    code = [Path(slave.__file__), Path(comfort.__file__)]
+    packed: dict[str, bytes] = {}
+    if spec.file:
+        Slave(spec)  # so that a mistake is reported from the user's file, and not from a copy
+        _collect_modules(Path(spec.file), packed)
+        spec = replace(spec, file=f"{_CODE}/{Path(spec.file).name}")
+    else:
+        code.append(Path(inspect.getfile(spec.load_class())).parent)
+    content = [json.dumps(asdict(spec)), repr(packed), *(digest_of_files(p, "*.py") for p in code)]
+    return cached(name, content, lambda guid: _build(spec, packed, name, guid))
 
 
-def _build(spec: ControllerSpec, name: str, guid: str) -> dict[str, bytes]:
+def _collect_modules(file: Path, packed: dict[str, bytes]) -> None:
+    packed[file.name] = file.read_bytes()
+    for node in ast.walk(ast.parse(packed[file.name])):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
+            if f"{name}.py" not in packed and (file.parent / f"{name}.py").is_file():
+                _collect_modules(file.parent / f"{name}.py", packed)
+
+
+def _build(
+    spec: ControllerSpec, packed: dict[str, bytes], name: str, guid: str
+) -> dict[str, bytes]:
     # Two FMUs whose scripts share a module name cannot be loaded together.
     module = f"cosim_slave_{guid}"
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder, _IMPORT_PATH:
         script, manifest = Path(folder, f"{module}.py"), Path(folder, MANIFEST)
         script.write_text(_SCRIPT)
         manifest.write_text(json.dumps({"name": name, "guid": guid, "spec": asdict(spec)}))
+        Path(folder, _CODE).mkdir()
+        for file, content in packed.items():
+            Path(folder, _CODE, file).write_bytes(content)
         import_path = list(sys.path)
         try:
-            built = FmuBuilder.build_FMU(script, folder, [manifest], needsExecutionTool=False)
+            built = FmuBuilder.build_FMU(
+                script, folder, [manifest, Path(folder, _CODE)], needsExecutionTool=False
+            )
         finally:
             sys.path[:] = import_path
             sys.modules.pop(module, None)

@@ -4,6 +4,7 @@ import json
 import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -27,7 +28,10 @@ class PythonSlave(Fmi2Slave):  # type: ignore[misc]
             del sys.path[0]
         self._manifest = json.loads(Path(self.resources, MANIFEST).read_text(encoding="utf-8"))
         self.modelName = self._manifest["name"]
-        self._slave = Slave(ControllerSpec(**self._manifest["spec"]), self._warn)
+        spec = ControllerSpec(**self._manifest["spec"])
+        if spec.file:
+            spec = replace(spec, file=str(Path(self.resources, spec.file)))
+        self._slave = Slave(spec, self._warn)
         self._healthy = True
 
     def _warn(self, message: str, status: Any = Fmi2Status.warning) -> None:

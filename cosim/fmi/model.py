@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from cosim.units import Unit
 Array = NDArray[np.float64]
 Transfer = Callable[[], None]
 ParameterValue = float | int | bool | str
+TERMINATION_REQUEST = "it asked to terminate the simulation"
 
 
 class Fault(Exception):
@@ -25,6 +26,11 @@ class Port:
     unit: Unit | None = None
     start: ParameterValue | None = None
     description: str | None = None
+    type: str = "Real"
+    feedthrough: tuple[str, ...] | None = None
+    """The inputs that change this output without time passing. None if any may."""
+    choices: Mapping[str, int] = field(default_factory=dict)
+    """Of an enumeration."""
 
 
 class Log:
@@ -44,15 +50,23 @@ class Log:
 
 
 class Model(ABC):
-    """Used once, in this order: open, any transfers, start, steps and transfers, close."""
+    """Used once, in this order: launch, open, any transfers, start, steps and transfers, close."""
 
     def __init__(
-        self, inputs: Sequence[Port], outputs: Sequence[Port], parameters: Sequence[Port] = ()
+        self,
+        inputs: Sequence[Port],
+        outputs: Sequence[Port],
+        parameters: Sequence[Port] = (),
+        internals: Sequence[Port] = (),
     ) -> None:
         self.inputs = {port.name: port for port in inputs}
         self.outputs = {port.name: port for port in outputs}
         self.parameters = {port.name: port for port in parameters}
+        self.readable = self.outputs | {port.name: port for port in internals}
         self.log = Log()
+
+    def launch(self) -> None:  # noqa: B027
+        """Begin whatever `open` would have to wait for."""
 
     @abstractmethod
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
@@ -71,6 +85,9 @@ class Model(ABC):
 
     @abstractmethod
     def step(self, time: float, length: float) -> None: ...
+
+    def hurry(self) -> None:  # noqa: B027
+        """The user wants to stop, so give up on a call that hangs."""
 
     def close(self) -> None:  # noqa: B027
         """Release everything, whatever state the model is in."""

@@ -1,13 +1,53 @@
 """An FMU file, unpacked and described."""
 
+import re
 import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 import fmpy
 
+from cosim.errors import InputError, listing
+from cosim.fmi.archive import unpack
 from cosim.fmi.model import Port
-from cosim.units import BASES, Unit
+from cosim.fmi.variables import NOT_NUMBERS, Element, read_elements
+
+KINDS = {"co-simulation": "coSimulation", "model-exchange": "modelExchange"}
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """All that it takes to make an instance, in this process or another."""
+
+    file: Path
+    folder: Path
+    library: Path
+    version: int
+    kind: str
+    identifier: str
+    token: str
+    elements: Mapping[str, Element]
+    states: int
+    event_indicators: int
+    tolerance: float | None = None
+
+    def ports(self) -> tuple[list[Port], list[Port], list[Port], list[Port]]:
+        """Inputs, outputs, parameters, and the other variables that can be read."""
+        numbers = [e for e in self.elements.values() if e.port.type not in NOT_NUMBERS]
+        return (
+            [e.port for e in numbers if e.causality == "input"],
+            [e.port for e in numbers if e.causality == "output"],
+            [
+                e.port
+                for e in self.elements.values()
+                if e.settable
+                and e.port.type not in ("Binary", "Clock")
+                and (e.causality != "input" or e.port.type == "String")
+            ],
+            [e.port for e in numbers if e.causality in ("local", "calculatedParameter")],
+        )
 
 
 class Package:
@@ -17,10 +57,16 @@ class Package:
         self.path = path
         # Some FMUs cannot decode their resource URI, so the folder's name stays plain.
         self._temporary = tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True)
-        self.folder = Path(fmpy.extract(path, self._temporary.name))
-        self.description = fmpy.read_model_description(self.folder, validate=False)
-        self.variables = {variable.name: variable for variable in self.description.modelVariables}
-        self._units = {unit.name: unit.baseUnit for unit in self.description.unitDefinitions}
+        self.folder = Path(self._temporary.name)
+        try:
+            unpack(path, self.folder)
+            self.description = self._describe()
+        except BaseException:
+            self._temporary.cleanup()
+            raise
+        self.version = int(self.description.fmiVersion[0])
+        self.kinds = [kind for kind, name in KINDS.items() if getattr(self.description, name)]
+        self._elements: dict[str, dict[str, Element]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -28,18 +74,88 @@ class Package:
     def __exit__(self, *_: object) -> None:
         self._temporary.cleanup()
 
-    def ports(self, causality: str) -> list[Port]:
-        return [
-            Port(v.name, self._unit(v), v.start, v.description)
-            for v in self.variables.values()
-            if v.causality == causality
-        ]
+    def _describe(self) -> Any:
+        try:
+            description = fmpy.read_model_description(self.folder, validate=False)
+        except Exception as error:  # FMPy raises every kind
+            raise InputError(
+                f"{self.path}: its modelDescription.xml cannot be read: {error}"
+            ) from None
+        if description.fmiVersion[0] not in "23":
+            raise InputError(
+                f"{self.path} is FMI {description.fmiVersion}. Export it as FMI 2.0 or 3.0."
+            )
+        return description
 
-    def _unit(self, variable: Any) -> Unit | None:
-        if not variable.unit:
-            return None
-        base, relative = self._units[variable.unit], bool(variable.relativeQuantity)
-        if base is None:
-            return Unit(variable.unit, None, relative=relative)
-        exponents = tuple(getattr(base, name) for name in BASES)
-        return Unit(variable.unit, exponents, base.factor, base.offset, relative)
+    def elements(self, parameters: Mapping[str, Any] | None = None) -> dict[str, Element]:
+        structural = (
+            v.name for v in self.description.modelVariables if v.causality == "structuralParameter"
+        )
+        sizes = {name: parameters[name] for name in structural if parameters and name in parameters}
+        if repr(sizes) not in self._elements:
+            try:
+                self._elements[repr(sizes)] = read_elements(self.description, sizes)
+            except (ValueError, TypeError) as error:
+                raise InputError(f"{self.path}: its variables cannot be read: {error}.") from None
+        return self._elements[repr(sizes)]
+
+    @property
+    def platforms(self) -> list[str]:
+        binaries = self.folder.glob("binaries/*/*")
+        return sorted(
+            {path.parent.name for path in binaries if path.suffix in (".so", ".dll", ".dylib")}
+        )
+
+    @property
+    def own_platform(self) -> str:
+        return str(fmpy.platform if self.version == 2 else fmpy.platform_tuple)
+
+    def interface(self, kind: str | None = None) -> tuple[str, Any]:
+        """The kind to use, by default Co-Simulation, and its capabilities."""
+        if not self.kinds or (kind and kind not in self.kinds):
+            offered = (
+                f"It offers {listing(self.kinds)}." if self.kinds else "Export it as one of those."
+            )
+            raise InputError(
+                f"{self.path} has no {kind or ' or '.join(KINDS)} interface. {offered}"
+            )
+        kind = kind or self.kinds[0]
+        return kind, getattr(self.description, KINDS[kind])
+
+    def blueprint(
+        self,
+        kind: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        tolerance: float | None = None,
+    ) -> Blueprint:
+        kind, capabilities = self.interface(kind)
+        identifier = capabilities.modelIdentifier or ""
+        if not re.fullmatch(r"\w[\w.\- ]*", identifier):
+            raise InputError(f"{self.path}: {identifier!r} is not a valid model identifier.")
+        elements, description = self.elements(parameters), self.description
+
+        def scalars(unknowns: Any) -> int:
+            sizes = {element.reference: len(element.starts) for element in elements.values()}
+            return sum(sizes.get(unknown.variable.valueReference, 0) for unknown in unknowns)
+
+        sized = self.version == 3
+        return Blueprint(
+            file=self.path,
+            folder=self.folder,
+            library=self.folder
+            / "binaries"
+            / self.own_platform
+            / (identifier + fmpy.sharedLibraryExtension),
+            version=self.version,
+            kind=kind,
+            identifier=identifier,
+            token=description.guid,
+            elements=elements,
+            states=scalars(description.derivatives)
+            if sized
+            else description.numberOfContinuousStates,
+            event_indicators=scalars(description.eventIndicators)
+            if sized
+            else description.numberOfEventIndicators,
+            tolerance=tolerance,
+        )

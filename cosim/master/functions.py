@@ -50,6 +50,7 @@ def function(
     inputs: Mapping[str, Unit | str | None],
     outputs: Mapping[str, Unit | str | None],
     formula: Formula,
+    group: str = "",
 ) -> Component:
     """A component whose variables are named after the signals, given here with their units."""
 
@@ -57,4 +58,6 @@ def function(
         return [Port(s, units.parse(u) if isinstance(u, str) else u) for s, u in signals.items()]
 
     model = Function(ports(inputs), ports(outputs), formula)
-    return Component(name, model, {s: s for s in inputs}, {s: s for s in outputs}, immediate=True)
+    return Component(
+        name, model, {s: s for s in inputs}, {s: s for s in outputs}, immediate=True, group=group
+    )

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -31,43 +31,66 @@ class Outcome:
     """The last value of every signal."""
 
 
-class Master:
+class Master(ExitStack):
     """In each tick the immediate components step, each after those that it reads. Then the row is
-    recorded, and the others step on those same values."""
+    recorded, and the others step on those same values.
 
-    def __init__(self, system: System, wiring: Wiring, sink: Sink) -> None:
+    Entering it initialises the components, and leaving it closes them.
+    """
+
+    def __init__(self, system: System, wiring: Wiring) -> None:
+        super().__init__()
         self._system, self._wiring = system, wiring
         self._values = np.array(wiring.initial_values, dtype=float)
         self._immediate = [Member(c, wiring, self._values, system.step) for c in wiring.immediate]
         self._deferred = [Member(c, wiring, self._values, system.step) for c in wiring.deferred]
         self._members = self._immediate + self._deferred
-        self._recorder = Recorder(system, wiring, sink)
         self._tick = 0
         self._active = self._members[0]
+        self._error: str | None = None
+        self._interrupted = False
 
-    def run(self, progress: Callable[[int], None] = lambda tick: None) -> Outcome:
-        status: Status = "complete"
-        error = None
-        with _interruption() as interrupted, ExitStack() as cleanup, np.errstate(invalid="ignore"):
+    def __enter__(self) -> Self:
+        with ExitStack() as cleanup:
+            cleanup.enter_context(_on_interruption(self._interrupt))
+            cleanup.enter_context(np.errstate(invalid="ignore"))
             for member in self._members:
                 cleanup.callback(member.model.close)
+                member.model.launch()
             try:
                 self._initialise()
-                while self._tick < self._system.ticks and not interrupted.is_set():
-                    self._run_until(self._next_pause(), interrupted)
-                    if self._tick % self._recorder.capacity == 0:
-                        self._recorder.flush(self._tick)
-                    progress(self._tick)
             except Fault as fault:
-                status, error = "failed", self._explain(fault)
-            if interrupted.is_set() and self._tick < self._system.ticks:
-                status, error = "interrupted", None
-            self._recorder.flush(self._tick)
+                self._error = self._explain(fault)
+            self.push(cleanup.pop_all())
+        return self
+
+    def _interrupt(self) -> None:
+        self._interrupted = True
+        for member in self._members:
+            member.model.hurry()
+
+    def signals(self) -> dict[str, float]:
+        """Every signal's present value."""
         names = list(self._wiring.signals)
-        final = Taps([self._wiring.tap(name) for name in names]).of(self._values).tolist()
-        return Outcome(
-            status, self._tick, error, self._warnings(), dict(zip(names, final, strict=True))
-        )
+        values = Taps([self._wiring.tap(name) for name in names]).of(self._values)
+        return dict(zip(names, values.tolist(), strict=True))
+
+    def run(self, sink: Sink, progress: Callable[[int], None] = lambda tick: None) -> Outcome:
+        recorder, ticks = Recorder(self._system, self._wiring, sink), self._system.ticks
+        try:
+            while self._tick < ticks and not (self._interrupted or self._error):
+                block_end = (self._tick // recorder.capacity + 1) * recorder.capacity
+                self._run_until(min(self._tick + _TICKS_PER_REPORT, block_end, ticks), recorder)
+                if self._tick == block_end:
+                    recorder.flush(self._tick)
+                progress(self._tick)
+        except Fault as fault:
+            self._error = self._explain(fault)
+        recorder.flush(self._tick)
+        status: Status = "failed" if self._error else "complete"
+        if self._interrupted and self._tick < ticks:
+            status, self._error = "interrupted", None
+        return Outcome(status, self._tick, self._error, self._warnings(), self.signals())
 
     def _initialise(self) -> None:
         self._each(self._members, lambda member: member.open(self._system.ticks))
@@ -84,13 +107,10 @@ class Master:
             self._active = member
             action(member)
 
-    def _next_pause(self) -> int:
-        block_end = (self._tick // self._recorder.capacity + 1) * self._recorder.capacity
-        return min(self._tick + _TICKS_PER_REPORT, block_end, self._system.ticks)
-
-    def _run_until(self, end: int, interrupted: threading.Event) -> None:
+    def _run_until(self, end: int, recorder: Recorder) -> None:
         immediate, deferred = self._immediate, self._deferred
-        values, note = self._values, self._recorder.note
+        patient = [member for member in deferred if not member.eager]
+        values, note = self._values, recorder.note
         try:
             for tick in range(self._tick, end):
                 for member in immediate:
@@ -101,11 +121,13 @@ class Master:
                 for member in deferred:
                     if (tick + member.phase) % member.period == 0 or tick == 0:
                         member.advance(tick)
-                for member in deferred:
+                    if member.eager and (tick + 1 + member.phase) % member.period == 0:
+                        member.collect()
+                for member in patient:
                     if (tick + 1 + member.phase) % member.period == 0:
                         member.collect()
                 self._tick = tick + 1
-                if interrupted.is_set():
+                if self._interrupted:
                     break
         except Fault:
             self._active = member
@@ -132,16 +154,15 @@ class Master:
 
 
 @contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """Turns Ctrl-C into a flag. An exception in the middle of an FMU's call would corrupt it."""
-    event = threading.Event()
+def _on_interruption(action: Callable[[], None]) -> Iterator[None]:
+    """Turns Ctrl-C into a call. An exception in the middle of an FMU's call would corrupt it."""
     if threading.current_thread() is not threading.main_thread():
-        yield event
+        yield
         return
     numbers = (signal.SIGINT, signal.SIGTERM)
-    handlers = [signal.signal(number, lambda *_: event.set()) for number in numbers]
+    handlers = [signal.signal(number, lambda *_: action()) for number in numbers]
     try:
-        yield event
+        yield
     finally:
         for number, handler in zip(numbers, handlers, strict=True):
             signal.signal(number, handler)

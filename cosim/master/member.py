@@ -12,11 +12,12 @@ from cosim.master.wiring import Taps, Wiring
 class Member:
     def __init__(self, component: Component, wiring: Wiring, values: Array, step: float) -> None:
         self.component, self.model = component, component.model
-        self.period, self.phase = component.period, component.phase
+        self.period, self.phase, self.eager = component.period, component.phase, component.eager
         self._values, self._step = values, step
         self._variables = wiring.output_variables[component.name]
         self._taps = Taps(wiring.input_taps[component.name])
         self._inputs = np.empty(len(component.inputs))
+        self._take, self._model_step = values.take, self.model.step
         self.outputs = values[wiring.output_places[component.name]]
         self._zeros = np.zeros(len(self._variables))
 
@@ -42,13 +43,13 @@ class Member:
         """Sets the inputs, and steps from `tick` to the end of the period."""
         inputs, taps = self._inputs, self._taps
         if inputs.size:
-            self._values.take(taps.indices, out=inputs, mode="clip")
+            self._take(taps.indices, None, inputs, "clip")
             if taps.converts:
                 inputs *= taps.factors
                 inputs += taps.offsets
             self._write()
         ticks = self.period - (tick + self.phase) % self.period
-        self.model.step(tick * self._step, ticks * self._step)
+        self._model_step(tick * self._step, ticks * self._step)
 
     def collect(self) -> None:
         self._read()

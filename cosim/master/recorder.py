@@ -30,7 +30,7 @@ class Recorder:
         self._first_tick = 0
 
     def note(self, tick: int, values: Array) -> None:
-        values.take(self._taps.indices, out=self._rows[tick - self._first_tick], mode="clip")
+        values.take(self._taps.indices, None, self._rows[tick - self._first_tick], "clip")
 
     def flush(self, tick: int) -> None:
         """Hands on every row before `tick`, which must have been noted too."""

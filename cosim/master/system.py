@@ -25,6 +25,16 @@ class Component:
 
     Otherwise it is the state at the step's end, as with a plant.
     """
+    eager: bool = False
+    """Gauss-Seidel: the plants that step after it in a tick get its new outputs."""
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    """Of variables for which the model declares none."""
+    group: str = ""
+    """Under which name it is drawn, together with its like. A formula has none."""
+
+    def unit_of(self, variable: str) -> Unit | None:
+        port = self.model.inputs.get(variable) or self.model.readable[variable]
+        return self.units.get(variable, port.unit)
 
     def stop_tick(self, ticks: int) -> int:
         """Where the last step of a run of `ticks` ends."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +59,10 @@ class Wiring:
             for component in system.components
         }
         self.immediate = self._in_order([c for c in system.components if c.immediate])
-        self.deferred = [c for c in system.components if not c.immediate]
+        plants = [c for c in system.components if not c.immediate]
+        self.deferred = [c for c in plants if not c.eager] + self._in_order(
+            [c for c in plants if c.eager]
+        )
 
     def _place_outputs(self, component: Component, system: System) -> None:
         first, variables = len(self.initial_values), list(dict.fromkeys(component.outputs.values()))
@@ -72,7 +76,7 @@ class Wiring:
                     f"{name} has two owners, {self.signals[name].owner.name} and {component.name}. "
                     "Remove it from the outputs of one."
                 )
-            own = component.model.outputs[variable].unit
+            own = component.unit_of(variable)
             unit = system.units.get(name, own)
             conversion = units.conversion(own, unit)
             if conversion is None:
@@ -92,7 +96,7 @@ class Wiring:
             return Tap(len(self.initial_values) - 1)
         if source not in self.signals:
             raise InputError(f"{key}: no signal is named {source}. {suggest(source, self.signals)}")
-        wanted, given = component.model.inputs[variable].unit, self.signals[source].unit
+        wanted, given = component.unit_of(variable), self.signals[source].unit
         if wanted is None or given is None or units.conversion(given, wanted):
             return self.tap(source, wanted)
         fitting = [
@@ -111,19 +115,27 @@ class Wiring:
             signal.tap.index, signal.tap.factor * factor, signal.tap.offset * factor + offset
         )
 
+    def inputs_of(self, component: Component) -> list[tuple[str, str, Signal]]:
+        """Each connected input of a component: its variable, the signal's name and the signal."""
+        return [(v, s, self.signals[s]) for v, s in component.inputs.items() if isinstance(s, str)]
+
     def _in_order(self, components: list[Component]) -> list[Component]:
+        """Each after those that it reads. A loop is cut before its first member with a group."""
         by_name = {component.name: component for component in components}
         sources = {
-            name: [
-                owner
-                for signal in component.inputs.values()
-                if isinstance(signal, str) and (owner := self.signals[signal].owner.name) in by_name
-            ]
+            name: {
+                signal.owner.name: None
+                for _, _, signal in self.inputs_of(component)
+                if signal.owner.name in by_name
+            }
             for name, component in by_name.items()
         }
-        try:
-            return [by_name[name] for name in TopologicalSorter(sources).static_order()]
-        except CycleError as error:
-            raise InputError(
-                f"These wait for each other within one instant: {' → '.join(error.args[1])}."
-            ) from None
+        while True:
+            try:
+                return [by_name[name] for name in TopologicalSorter(sources).static_order()]
+            except CycleError as error:
+                source, reader = min(
+                    pairwise(error.args[1]),
+                    key=lambda edge: (not by_name[edge[1]].group, list(by_name).index(edge[1])),
+                )
+                del sources[reader][source]

@@ -52,30 +52,17 @@ class Chart:
             "showlegend": True,
             "hovermode": "x unified",
             "yaxis": axis,
+            "xaxis": {"ticksuffix": " s" if self.traces and self.traces[0].get("x0") == 0 else ""},
         }
         return {"data": self.traces, "layout": layout | self.layout}
 
 
-class Recording:
-    """A run's columns, averaged down to as many points as a browser draws quickly."""
+class Axis:
+    """Evenly spaced times. Without a `start`, they are in seconds."""
 
-    def __init__(self, path: Path, start: datetime | None, step: float) -> None:
-        """Without a `start`, the time axis is in seconds."""
-        self._file = pq.ParquetFile(path)
-        self.columns: list[str] = self._file.schema_arrow.names
-        self.rows: int = self._file.metadata.num_rows
-        self.stride = max(1, math.ceil(self.rows / MAX_POINTS))
+    def __init__(self, start: datetime | None, step: float) -> None:
         self._origin = 0 if start is None else start.isoformat()
-        self._spacing = step * self.stride * (1 if start is None else 1000)
-
-    def values(self, *names: str) -> Array:
-        """The sum of these columns."""
-        total = np.zeros(self.rows)
-        for name in names:
-            # By position, since Parquet reads a dot in a name as a path.
-            total += self._file.reader.read_column(self.columns.index(name)).to_numpy()
-        firsts = np.arange(0, self.rows, self.stride)
-        return np.asarray(np.add.reduceat(total, firsts) / np.diff(firsts, append=self.rows))
+        self._spacing = step * (1 if start is None else 1000)
 
     def line(
         self, values: Array, label: str, colour: str, *, held: bool = False, **style: Any
@@ -90,3 +77,23 @@ class Recording:
             **style,
             "line": shape | style.get("line", {}),
         }
+
+
+class Recording(Axis):
+    """A run's columns, averaged down to as many points as a browser draws quickly."""
+
+    def __init__(self, path: Path, start: datetime | None, step: float) -> None:
+        self._file = pq.ParquetFile(path)
+        self.columns: list[str] = self._file.schema_arrow.names
+        self.rows: int = self._file.metadata.num_rows
+        self.stride = max(1, math.ceil(self.rows / MAX_POINTS))
+        super().__init__(start, step * self.stride)
+
+    def values(self, *names: str) -> Array:
+        """The sum of these columns."""
+        total = np.zeros(self.rows)
+        for name in names:
+            # By position, since Parquet reads a dot in a name as a path.
+            total += self._file.reader.read_column(self.columns.index(name)).to_numpy()
+        firsts = np.arange(0, self.rows, self.stride)
+        return np.asarray(np.add.reduceat(total, firsts) / np.diff(firsts, append=self.rows))

@@ -1,10 +1,21 @@
 """The figures of a run as a small table, for the terminal and the report alike."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
 Summary = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Some lines of text, and perhaps a table below them."""
+
+    text: str
+    headings: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+
 
 USES = {
     "heating": "Heating",

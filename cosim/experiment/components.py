@@ -1,0 +1,73 @@
+"""The table that adds a user's own component. The docstrings are the reference of keys."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cosim.experiment.values import ClassInFile, Duration, File, Name, Table
+
+SOURCES = ("fmu", "modelica", "controller", "table")
+
+
+def _dotted(table: Any) -> Any:
+    """TOML reads `PI.k = 1` as a table within a table, but it names one variable."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        inner = _dotted(value)
+        flat |= (
+            {f"{key}.{k}": v for k, v in inner.items()} if isinstance(inner, dict) else {key: value}
+        )
+    return flat
+
+
+ByVariable = Annotated[dict[str, Any], BeforeValidator(_dotted)]
+TextByVariable = Annotated[dict[str, str], BeforeValidator(_dotted)]
+
+
+class ComponentTable(Table):
+    fmu: File | None = None
+    """An FMU of FMI 2.0 or 3.0. Give one of `fmu`, `modelica`, `controller` and `table`."""
+    modelica: ClassInFile | None = None
+    """A model to export: `Room.mo`, or `Library:Library.Room` for a class of a package folder."""
+    controller: ClassInFile | None = None
+    """A `cosim.Controller` to export: `file.py`, or `file.py:Class`."""
+    table: File | None = None
+    """A table whose columns are the outputs. Its time is in seconds from the start, or dates."""
+    rooms: list[Name] | None = None
+    """Repeats the component for each of these rooms, with its name in place of `{room}`."""
+    parameters: ByVariable = Field(default_factory=dict)
+    """Values of parameters and start values, in the FMU's own units."""
+    inputs: ByVariable = Field(default_factory=dict)
+    """For each input, a signal or a constant. An array takes a list, or an array's name."""
+    outputs: TextByVariable = Field(default_factory=dict)
+    """For each output, the signal that it takes over."""
+    units: TextByVariable = Field(default_factory=dict)
+    """Units of variables for which the FMU declares none."""
+    period: Duration | None = None
+    """Its own step, a whole multiple of `run.step`."""
+    immediate: bool | None = None
+    """Whether its outputs act from the start of their step, as commands do. By default true for a
+    `controller`, and for an FMU that takes over nothing but commands."""
+    kind: Literal["co-simulation", "model-exchange"] | None = None
+    """Which of the FMU's interfaces to use. By default Co-Simulation, if it has that."""
+    tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """Relative tolerance. By default the FMU's own, and 1e-8 for Model Exchange."""
+    backend: Literal["fmpy", "pyfmi"] = "fmpy"
+    """The library that calls the FMU."""
+    isolate: bool | None = None
+    """Whether it runs in a child process. By default true for an `fmu`."""
+    timeout: Duration = 60.0
+    """How long an isolated FMU may take over one step, by the wall clock."""
+    interpolation: Literal["linear", "hold"] = "linear"
+    """Between the rows of a `table`."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
+            raise ValueError(f"should have exactly one of the keys {', '.join(SOURCES)}")
+        texts = [*self.outputs.values(), *map(str, self.inputs.values())]
+        if self.rooms is None and any("{room}" in text for text in texts):
+            raise ValueError("uses {room}, so it needs a list of `rooms`")
+        return self

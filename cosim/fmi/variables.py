@@ -1,0 +1,109 @@
+"""An FMU's variables, with each element of an array as a scalar port of its own."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cosim import units
+from cosim.fmi.model import ParameterValue, Port
+from cosim.units import Unit
+
+FLOATS = ("Real", "Float32", "Float64")
+NOT_NUMBERS = ("String", "Binary", "Clock")
+
+
+@dataclass(frozen=True)
+class Element:
+    port: Port
+    causality: str
+    settable: bool
+    """Before the initialisation."""
+    reference: int
+    position: int = 0
+    starts: tuple[ParameterValue | None, ...] = (None,)
+    """Of its whole array, which FMI sets and gets as one."""
+
+
+def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Element]:
+    """`sizes` holds the values of any structural parameters that the user sets."""
+    definitions = {unit.name: unit.baseUnit for unit in description.unitDefinitions}
+    shapes = {
+        v.name: tuple(_size(d, sizes) for d in v.dimensions) for v in description.modelVariables
+    }
+    if sum(map(math.prod, shapes.values())) > 2_000_000:
+        raise ValueError("it has more than 2 million scalars")
+    feedthrough = {
+        output.variable.name: tuple(
+            name
+            for known in output.dependencies
+            if known.causality == "input"
+            for name in _names(known.name, shapes[known.name])
+        )
+        for output in description.outputs
+        if output.dependencies is not None
+    }
+    elements = {}
+    for variable in description.modelVariables:
+        names = list(_names(variable.name, shapes[variable.name]))
+        starts = _starts(variable, len(names))
+        items = getattr(variable.declaredType, "items", None) or ()
+        port = Port(
+            variable.name,
+            _unit(variable, definitions),
+            description=variable.description,
+            type=variable.type,
+            feedthrough=feedthrough.get(variable.name),
+            choices={item.name: int(item.value) for item in items},
+        )
+        settable = variable.start is not None and variable.variability != "constant"
+        for position, name in enumerate(names):
+            scalar = replace(port, name=name, start=starts[position])
+            elements[name] = Element(
+                scalar, variable.causality, settable, variable.valueReference, position, starts
+            )
+    return elements
+
+
+def _size(dimension: Any, sizes: Mapping[str, Any]) -> int:
+    if dimension.start is not None:
+        return int(dimension.start)
+    given = sizes.get(dimension.variable.name)
+    return given if isinstance(given, int) and given >= 0 else int(dimension.variable.start)
+
+
+def _names(name: str, shape: tuple[int, ...]) -> Iterator[str]:
+    for index in np.ndindex(*shape):
+        yield f"{name}[{','.join(str(i + 1) for i in index)}]" if shape else name
+
+
+def _starts(variable: Any, count: int) -> tuple[ParameterValue | None, ...]:
+    if variable.start is None or variable.type in NOT_NUMBERS:
+        return (variable.start if variable.type == "String" else None,) * count
+
+    def parse(text: str) -> ParameterValue:
+        if variable.type == "Boolean":
+            return text in ("true", "1")
+        return float(text) if variable.type in FLOATS else int(text)
+
+    values = [parse(text) for text in variable.start.split()]
+    # An array that was resized has no start values to speak of.
+    return tuple(
+        values * count if len(values) == 1 else values if len(values) == count else [0] * count
+    )
+
+
+def _unit(variable: Any, definitions: Mapping[str, Any]) -> Unit | None:
+    name = variable.unit or getattr(variable.declaredType, "unit", None)
+    if not name:
+        return None
+    relative = variable.relativeQuantity
+    if relative is None:
+        relative = getattr(variable.declaredType, "relativeQuantity", False)
+    base, by_name = definitions.get(name), units.parse(name, bool(relative))
+    if base is None:
+        return by_name
+    exponents = tuple(int(getattr(base, symbol)) for symbol in units.BASES)
+    return Unit(name, exponents, float(base.factor), float(base.offset), bool(relative))

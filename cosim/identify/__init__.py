@@ -1,0 +1,1 @@
+"""Fits the supervisor's room models to the plant."""

@@ -1,0 +1,174 @@
+"""`cosim identify`: from an experiment to one whose supervisor knows the plant."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from cosim import files
+from cosim.building.control import room_model
+from cosim.building.sources import slots
+from cosim.errors import InputError
+from cosim.experiment.document import read_document
+from cosim.experiment.overrides import with_paths
+from cosim.experiment.schema import Experiment
+from cosim.experiment.tables import RoomModel
+from cosim.experiment.values import format_duration
+from cosim.identify.excitation import Observations, excite
+from cosim.identify.fit import RoomData, fit, held_back_errors, predictions
+from cosim.results.charts import BLUE, GREY, ORANGE, Axis, Chart
+from cosim.results.overview import Section
+from cosim.results.page import write_page
+from cosim.runs.cases import load_experiment
+
+METHOD = "RMS errors in K on the last third of the data, which the fit did not see."
+_LEAST_HORIZONS = 6
+_MAX_CHARTS = 12
+
+
+@dataclass(frozen=True)
+class RoomFit:
+    data: RoomData
+    before: RoomModel
+    fitted: RoomModel
+
+
+def identify(
+    path: Path,
+    out: Path,
+    duration: str,
+    overrides: Mapping[str, Any],
+    overwrite: bool = False,
+    progress: Callable[[str, int, int], None] = lambda *_: None,
+) -> dict[str, RoomFit]:
+    if out.suffix != ".toml":
+        raise InputError(f"--out {out}: give the name of a .toml file.")
+    for target in (out, out.with_suffix(".html")):
+        if target.exists() and not overwrite:
+            raise InputError(f"{target} exists. Choose another name, or add --overwrite.")
+    if not load_experiment(path, overrides).zones:
+        raise InputError(f"{path}: there are no rooms to identify.")
+    trial = {"run.duration": duration, "control.strategy": "NS", "control.baseline": "none"}
+    experiment = load_experiment(path, {**overrides, **trial})
+    if experiment.run.duration < _LEAST_HORIZONS * experiment.control.horizon:
+        raise InputError(
+            f"--duration {duration}: a fit needs at least {_LEAST_HORIZONS} times control.horizon."
+        )
+    try:
+        seen = excite(experiment, path, progress)
+    except InputError as error:
+        hint = (
+            f"\nThe excitation lasts {duration}; --duration changes that."
+            if " covers " in str(error)
+            else ""
+        )
+        raise InputError(f"{error}{hint}") from None
+    fits = {}
+    for j, room in enumerate(experiment.rooms):
+        data, before = _room_data(experiment, seen, j), room_model(experiment, room)
+        fits[room.name] = RoomFit(data, before, fit(before, data))
+        progress("Fitting", j + 1, len(experiment.rooms))
+    _write_experiment(path, overrides, fits, out)
+    _write_plot(experiment, fits, out)
+    return fits
+
+
+def _room_data(experiment: Experiment, seen: Observations, j: int) -> RoomData:
+    names, control = [room.name for room in experiment.rooms], experiment.control
+    walls = np.zeros(len(names))
+    for wall in (
+        wall for zone in experiment.zones for wall in zone.walls if names[j] in wall.between
+    ):
+        walls[names.index(next(name for name in wall.between if name != names[j]))] += (
+            wall.conductance
+        )
+    estimating = control.estimate_disturbance != "never"
+    return RoomData(
+        T=seen.T[:, j],
+        T_outdoor=seen.T_outdoor,
+        T_supply=seen.T_supply,
+        air=seen.mass_flow[:, j] * experiment.physics.air_heat_capacity,
+        occupancy=seen.occupancy[:, j],
+        wall_conductance=float(walls.sum()),
+        wall_drive=(seen.T[:-1] + seen.T[1:]) / 2 @ walls,
+        seconds=control.period,
+        horizon=slots(experiment),
+        disturbance_gain=estimating * -math.expm1(-control.period / control.disturbance_time),
+    )
+
+
+def _write_experiment(
+    path: Path, overrides: Mapping[str, Any], fits: Mapping[str, RoomFit], out: Path
+) -> None:
+    def from_the_new_file(file: Path) -> str:
+        if file.expanduser().is_absolute():
+            return str(file)
+        return Path(
+            os.path.relpath((path.parent / file).resolve(), out.parent.resolve())
+        ).as_posix()
+
+    document = with_paths("", read_document(path, overrides), from_the_new_file)
+    for room in (room for zone in document["zones"] for room in zone["rooms"]):
+        room["model"] = fits[room["name"]].fitted.model_dump(exclude_defaults=True)
+    heading = (
+        "# Written by `cosim identify`. Each room's `model` is what the supervisor plans with.\n"
+    )
+    files.write_text(out, heading + tomli_w.dumps(document))
+
+
+def error_table(fits: Mapping[str, RoomFit]) -> tuple[list[str], list[list[str]]]:
+    data = next(iter(fits.values())).data
+    leads = [format_duration(data.seconds * count) for count in (1, data.horizon)]
+    headings = ["room", *leads, *(f"{lead} unfitted" for lead in leads), "hidden mass"]
+    return headings, [
+        [
+            name,
+            *(
+                f"{error:.3f}"
+                for model in (f.fitted, f.before)
+                for error in held_back_errors(model, f.data)
+            ),
+            "yes" if f.fitted.mass_capacity else "no",
+        ]
+        for name, f in fits.items()
+    ]
+
+
+def _write_plot(experiment: Experiment, fits: Mapping[str, RoomFit], out: Path) -> None:
+    charts = []
+    for name, found in list(fits.items())[:_MAX_CHARTS]:
+        data, first = found.data, found.data.held_back_from
+        axis = Axis(
+            experiment.run.start + timedelta(seconds=(first + data.horizon) * data.seconds),
+            data.seconds,
+        )
+        ahead = f"{format_duration(data.seconds * data.horizon)} ahead"
+        traces = [
+            axis.line(
+                predictions(found.before, data)[-1, first:],
+                f"Unfitted, {ahead}",
+                GREY,
+                line={"dash": "dot"},
+            ),
+            axis.line(data.T[first + data.horizon :], "Plant", BLUE),
+            axis.line(predictions(found.fitted, data)[-1, first:], f"Fitted, {ahead}", ORANGE),
+        ]
+        charts.append(Chart(name, "degC", traces))
+    weather = experiment.weather.file.name if experiment.weather.file else "generated weather"
+    setting = (
+        f"Random air and presence for {format_duration(experiment.run.duration)}, with {weather}."
+    )
+    write_page(
+        out.with_suffix(".html"),
+        "figures.html",
+        title=f"Room models of {out.name}",
+        notes=[setting, METHOD],
+        tables=[Section("", *error_table(fits))],
+        sections={"Held-back data": charts},
+    )

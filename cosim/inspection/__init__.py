@@ -1,0 +1,22 @@
+"""`cosim inspect`: shows how a file is understood."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.results.overview import Section
+
+
+def inspect_file(path: Path, overrides: Mapping[str, Any]) -> list[Section]:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file.")
+    if path.suffix.lower() == ".toml":
+        from cosim.inspection.experiment import inspect_experiment
+
+        return list(inspect_experiment(path, overrides))
+    if overrides:
+        raise InputError("--set changes an experiment, and does not apply to this file.")
+    from cosim.inspection.fmu import inspect_fmu
+
+    return list(inspect_fmu(path))

@@ -1,0 +1,75 @@
+"""An experiment's wiring, as the master would run it."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import listing
+from cosim.experiment.values import format_duration
+from cosim.fmi.isolation import Isolated
+from cosim.master.outline import outline
+from cosim.master.system import Component
+from cosim.master.wiring import Wiring
+from cosim.results.overview import Section
+from cosim.runs.cases import load_experiment, prepared
+from cosim.units import Unit
+
+
+def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
+    with prepared(load_experiment(path, overrides), path) as (case, *_):
+        wiring, system = case.wiring, case.assembly.system
+    brief, rows = outline(wiring), []
+    for group in brief["groups"]:
+        first, *others = (component for component in system.components if component.group == group)
+        acts = "at once" if first.immediate else "at the step's end"
+        process = "child" if isinstance(first.model, Isolated) else "master"
+        rows.append(
+            [
+                group,
+                str(1 + len(others)),
+                format_duration(first.period * system.step),
+                acts,
+                process,
+            ]
+        )
+    yield Section(
+        "Components, in the order of their steps",
+        ("name", "count", "period", "outputs hold", "process"),
+        rows,
+    )
+    links = [
+        [link["from"], link["to"], listing(link["signals"], limit=3)] for link in brief["links"]
+    ]
+    yield Section("Connections" + ("" if links else ": none"), ("from", "to", "signals"), links)
+    first_of_table = {user.group: user for user in reversed(case.assembly.users)}
+    for user in reversed(first_of_table.values()):
+        yield Section(
+            user.name, ("variable", "unit", "", "signal", "unit"), list(_bindings(user, wiring))
+        )
+    for note in case.notes():
+        yield Section(f"Note: {note}")
+
+
+def _bindings(user: Component, wiring: Wiring) -> Iterator[list[str]]:
+    def name(unit: Unit | None) -> str:
+        return unit.name if unit else ""
+
+    for variable, source in user.inputs.items():
+        if isinstance(source, str):
+            yield [
+                variable,
+                name(user.unit_of(variable)),
+                "←",
+                source,
+                name(wiring.signals[source].unit),
+            ]
+        else:
+            yield [variable, name(user.unit_of(variable)), "=", f"{source:g}", ""]
+    for signal, variable in user.outputs.items():
+        yield [
+            variable,
+            name(user.unit_of(variable)),
+            "→",
+            signal,
+            name(wiring.signals[signal].unit),
+        ]

@@ -1,0 +1,1 @@
+"""Takes an experiment from its file to its result folder."""
