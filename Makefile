@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # More extras for `make test`, such as EXTRAS=cyipopt.
 EXTRAS ?=
 
-.PHONY: run test lint fmus docs clean
+.PHONY: run test lint fmus bench docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
@@ -20,6 +20,10 @@ lint: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# One part alone: make bench ONLY=master
+bench: $(VENV)/.installed-dev$(EXTRAS)
+	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py

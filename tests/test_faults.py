@@ -81,6 +81,7 @@ def test_a_fault_ends_the_run_and_keeps_the_finished_steps(tmp_path, fault, vers
         ("fatal", {"isolate": False}, "at 1 s: fmi2DoStep returned the status fatal"),
         ("error", {"kind": "model-exchange"}, "fmi2GetDerivatives returned the status error"),
         ("terminate", {"kind": "model-exchange"}, "it asked to terminate"),
+        ("chatty", {}, "the cause at 1 s"),
         ("segfault", {"at": -1}, "at 0 s: it crashed"),
     ],
 )

@@ -111,13 +111,13 @@ def test_a_users_air_handler_gives_the_power(run, tmp_path):
 def test_the_example_controller_keeps_its_dead_band_and_leaves_the_baseline_alone(run):
     result = run(
         "thermostat.toml",
-        {"control.baseline": "NS", "components.thermostat.parameters.set_point": 23},
+        {"control.baseline": "NS", "run.start": "2013-01-15T10:00", "run.duration": "4h"},
     )
     table = result.timeseries
-    switched_on = table["office3.heater"].diff() == 1
+    switched_on = table["office2.heater"].diff() == 1
     assert switched_on.any()
-    assert (table["office3.T_desk"][switched_on] < 22.7).all()
-    assert not result.baseline.timeseries["office3.heater"].any()
+    assert (table["office2.T_desk"][switched_on] < 21.2).all()
+    assert not result.baseline.timeseries["office2.heater"].any()
 
 
 @pytest.mark.parametrize("interface", ["fmu", "direct"])

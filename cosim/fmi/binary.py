@@ -15,8 +15,6 @@ from cosim.errors import InputError
 from cosim.fmi.model import Fault, Log
 from cosim.fmi.package import Blueprint
 
-WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
-
 
 class _LibraryWithGaps:
     def __init__(self, library: ctypes.CDLL) -> None:
@@ -56,7 +54,7 @@ def _add(log: Log | None, status: int, message: bytes | None) -> None:
     if log is None:
         print(text)  # from an instance that FMPy itself drives in this process
     else:
-        log.add(text, warning=status == WARNING)
+        log.add(text, status)
 
 
 # One function serves all FMI 2 instances, since FMPy's formatting proxy holds only one.

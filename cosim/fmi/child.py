@@ -11,7 +11,7 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.fmi.backends import in_process
-from cosim.fmi.model import Array, Fault, Log, Model, Transfer
+from cosim.fmi.model import OK, Array, Fault, Log, Model, Transfer
 from cosim.fmi.package import Blueprint
 
 _PR_SET_PDEATHSIG = 1
@@ -29,8 +29,8 @@ class Server(Log):
         self._model: Model | None = None
         self._writers: list[tuple[Transfer, Array]] = []
 
-    def add(self, message: str, warning: bool = False) -> None:
-        self._answer("log", message, warning)
+    def add(self, message: str, status: int = OK) -> None:
+        self._answer("log", message, status)
 
     def _answer(self, *answer: Any) -> None:
         self._answers.write(pickle.dumps(answer))

@@ -5,9 +5,8 @@ from ctypes import byref, c_bool, c_double, c_int, c_void_p
 
 from fmpy.fmi2 import fmi2Terminated
 
-from cosim.fmi import binary
 from cosim.fmi.instance import Instance
-from cosim.fmi.model import TERMINATION_REQUEST, Fault
+from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Fault
 from cosim.fmi.transfers import raw_function
 
 
@@ -21,7 +20,7 @@ class Fmi2CoSimulation(Instance):
 
     def step(self, time: float, length: float) -> None:
         if status := self._do_step(self._handle, c_double(time), c_double(length), 1):
-            if status == binary.DISCARD and self._wants_to_terminate():
+            if status == DISCARD and self._wants_to_terminate():
                 raise Fault(f"{TERMINATION_REQUEST} (fmi2DoStep returned the status discard)")
             self._check(status, "fmi2DoStep")
 
@@ -52,7 +51,7 @@ class Fmi3CoSimulation(Instance):
 
     def step(self, time: float, length: float) -> None:
         status = self._do_step(self._handle, c_double(time), c_double(length), *self._rest)
-        if self._terminate.value and status <= binary.DISCARD:
+        if self._terminate.value and status <= DISCARD:
             raise Fault(TERMINATION_REQUEST)
         if status:
             self._check(status, "fmi3DoStep")

@@ -4,13 +4,13 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 
 from cosim import units
-from cosim.fmi.model import Array, Fault, Model, ParameterValue, Port, Transfer
+from cosim.fmi.model import WARNING, Array, Fault, Model, ParameterValue, Port, Transfer
 from cosim.slave import ControllerSpec, Slave
 
 
 class DirectController(Model):
     def __init__(self, spec: ControllerSpec) -> None:
-        self._slave = Slave(spec, lambda message: self.log.add(message, warning=True))
+        self._slave = Slave(spec, lambda message: self.log.add(message, WARNING))
         self._references = {name: index for index, name in enumerate(self._slave.variables)}
         super().__init__(*map(self._ports, ("input", "output", "parameter")))
 

@@ -8,11 +8,21 @@ from typing import Any
 from fmpy.fmi1 import FMICallException
 
 from cosim.fmi import binary
-from cosim.fmi.model import Array, Fault, Model, ParameterValue, Transfer
+from cosim.fmi.model import (
+    DISCARD,
+    ERROR,
+    FATAL,
+    WARNING,
+    Array,
+    Fault,
+    Model,
+    ParameterValue,
+    Transfer,
+)
 from cosim.fmi.package import Blueprint
 from cosim.fmi.transfers import accessor_type, transfer
 
-_STATUS_NAMES = {binary.DISCARD: "discard", binary.ERROR: "error", binary.FATAL: "fatal"}
+_STATUS_NAMES = {DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
 _AFTER_FATAL: set[Path] = set()
 """Libraries of which no instance may be called any more."""
 
@@ -25,10 +35,10 @@ class Instance(Model):
         self._may_terminate = False
 
     def _check(self, status: int, function: str) -> None:
-        if status == binary.WARNING:
+        if status == WARNING:
             return
-        self._may_terminate &= status == binary.DISCARD
-        if status == binary.FATAL:
+        self._may_terminate &= status == DISCARD
+        if status == FATAL:
             _AFTER_FATAL.add(self._blueprint.library)
         raise Fault(f"{function} returned the status {_STATUS_NAMES.get(status, status)}")
 

@@ -1,5 +1,6 @@
 """What the master needs of anything that it steps."""
 
+import textwrap
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
@@ -13,6 +14,7 @@ from cosim.units import Unit
 Array = NDArray[np.float64]
 Transfer = Callable[[], None]
 ParameterValue = float | int | bool | str
+OK, WARNING, DISCARD, ERROR, FATAL = range(5)
 TERMINATION_REQUEST = "it asked to terminate the simulation"
 
 
@@ -38,15 +40,26 @@ class Log:
 
     KEPT_LINES = 8
     KEPT_WARNINGS = 20
+    WARNING_LENGTH = 240
 
     def __init__(self) -> None:
-        self.lines: deque[str] = deque(maxlen=self.KEPT_LINES)
+        self._lines: deque[str] = deque(maxlen=self.KEPT_LINES)
+        self._errors: deque[str] = deque(maxlen=self.KEPT_LINES)
         self.warnings: Counter[str] = Counter()
 
-    def add(self, message: str, warning: bool = False) -> None:
-        self.lines.extend(line for line in message.splitlines() if line.strip())
-        if warning and (message in self.warnings or len(self.warnings) < self.KEPT_WARNINGS):
-            self.warnings[message] += 1
+    def add(self, message: str, status: int = OK) -> None:
+        lines = [line for line in message.splitlines() if line.strip()]
+        self._lines.extend(lines)
+        if status >= ERROR:
+            self._errors.extend(lines)
+        elif status == WARNING:
+            text = textwrap.shorten(message, self.WARNING_LENGTH, placeholder=" …")
+            if text in self.warnings or len(self.warnings) < self.KEPT_WARNINGS:
+                self.warnings[text] += 1
+
+    def last_lines(self) -> list[str]:
+        """With the last errors before them, which some FMUs bury under statistics."""
+        return [*(line for line in self._errors if line not in self._lines), *self._lines]
 
 
 class Model(ABC):

@@ -10,7 +10,7 @@ from fmpy.fmi1 import FMICallException
 from fmpy.sundials import CVodeSolver
 
 from cosim.fmi.instance import Instance
-from cosim.fmi.model import TERMINATION_REQUEST, Array, Fault, ParameterValue, Transfer
+from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Array, Fault, ParameterValue, Transfer
 
 DEFAULT_TOLERANCE = 1e-8
 _MAX_EVENTS = 100_000
@@ -32,7 +32,7 @@ class _Solver(CVodeSolver):  # type: ignore[misc]
         try:
             return callback(*arguments)
         except FMICallException as error:
-            if error.status == 2:
+            if error.status == DISCARD:
                 return 1  # a discard asks for a smaller step
             self.failure = error
             return -1
@@ -118,6 +118,13 @@ class ModelExchange(Instance):
                 return
         raise Fault("its event iteration does not end")
 
+    def _get_nominals(self, pointer: Any, count: int) -> None:
+        """Some exporters give zeros, which would leave CVODE no tolerance."""
+        nominals = np.ctypeslib.as_array(pointer, (count,))
+        nominals[:] = 1
+        self._fmu.getNominalsOfContinuousStates(pointer, count)
+        nominals[~(nominals > 0)] = 1
+
     def _make_solver(self, time: float, length: float) -> Any:
         fmu, blueprint = self._fmu, self._blueprint
         return _Solver(
@@ -129,7 +136,7 @@ class ModelExchange(Instance):
             if blueprint.version == 2
             else fmu.getContinuousStateDerivatives,
             get_z=fmu.getEventIndicators,
-            get_nominals=fmu.getNominalsOfContinuousStates,
+            get_nominals=self._get_nominals,
             set_time=fmu.setTime,
             input=SimpleNamespace(apply=lambda _: None),
             startTime=time,

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from cosim.fmi.model import TERMINATION_REQUEST, Array, Fault, Log, Model, ParameterValue, Transfer
+from cosim.fmi.model import (
+    OK,
+    TERMINATION_REQUEST,
+    WARNING,
+    Array,
+    Fault,
+    Log,
+    Model,
+    ParameterValue,
+    Transfer,
+)
 from cosim.fmi.package import Blueprint
 
 _TERMINATED = 3  # fmi2Terminated
@@ -12,11 +22,13 @@ _LOG_WARNINGS = 3
 
 
 class _LogStream:
+    closed = False
+
     def __init__(self, log: Log) -> None:
         self._log = log
 
     def write(self, text: str) -> None:
-        self._log.add(text, warning="[Warning]" in text)
+        self._log.add(text, WARNING if "[Warning]" in text else OK)
 
 
 class PyFmiCoSimulation(Model):

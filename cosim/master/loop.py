@@ -9,6 +9,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from cosim.errors import listing
 from cosim.fmi.model import Fault
 from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
@@ -142,14 +143,19 @@ class Master(ExitStack):
         message = (
             f"{self._active.component.name} failed at {time:.10g} s: {str(fault).rstrip('.')}."
         )
-        lines = [f"  {line}" for line in self._active.model.log.lines]
+        lines = [f"  {line}" for line in self._active.model.log.last_lines()]
         return "\n".join([message, "Its last log lines:", *lines] if lines else [message])
 
     def _warnings(self) -> list[str]:
+        """Each once, however many components gave it."""
+        counts: dict[str, dict[str, int]] = {}
+        for member in self._members:
+            for message, count in member.model.log.warnings.items():
+                counts.setdefault(message, {})[member.component.name] = count
         return [
-            f"{member.component.name}: {message}" + (f" ({count} times)" if count > 1 else "")
-            for member in self._members
-            for message, count in member.model.log.warnings.items()
+            f"{listing(by_name, limit=3)}: {message}"
+            + (f" ({most} times)" if (most := max(by_name.values())) > 1 else "")
+            for message, by_name in counts.items()
         ]
 
 

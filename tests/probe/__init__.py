@@ -38,7 +38,8 @@ def _details(kind, start):
 
 def _causality(kind, causality):
     variability = "continuous" if kind == "Real" else "discrete"
-    return f'causality="{causality}" variability="{"fixed" if causality == "parameter" else variability}"'
+    variability = "fixed" if causality == "parameter" else variability
+    return f'causality="{causality}" variability="{variability}"'
 
 
 def _fmi2():

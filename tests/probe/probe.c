@@ -39,6 +39,11 @@ static int misbehave(Probe *p) {
     if (due(p, "warning")) return say(p, WARNING, "just a warning");
     if (due(p, "discard")) return say(p, DISCARD, "last words");
     if (due(p, "error")) return say(p, ERROR, "last words");
+    if (due(p, "chatty")) {
+        say(p, ERROR, "the cause");
+        for (int i = 0; i < 20; i++) say(p, OK, "statistics");
+        return ERROR;
+    }
     if (due(p, "fatal")) return say(p, FATAL, "last words");
     if ((p->terminating = due(p, "terminate"))) say(p, OK, "last words");
     return OK;
@@ -121,7 +126,7 @@ int F(EnterContinuousTimeMode)(Probe *p) { return OK; }
 int F(SetTime)(Probe *p, double time) { return p->time = time, OK; }
 int F(SetContinuousStates)(Probe *p, double *x, size_t n) { return p->v[X] = *x, OK; }
 int F(GetContinuousStates)(Probe *p, double *x, size_t n) { return *x = p->v[X], OK; }
-int F(GetNominalsOfContinuousStates)(Probe *p, double *x, size_t n) { return *x = 1, OK; }
+int F(GetNominalsOfContinuousStates)(Probe *p, double *x, size_t n) { return *x = 0, OK; } /* as some do */
 int F(GetEventIndicators)(Probe *p, double *z, size_t n) { return *z = 1 - p->v[X], n == 1 ? OK : ERROR; }
 static int rates(Probe *p, double *dx) { return *dx = value(p, RATE, 0), misbehave(p); }
 

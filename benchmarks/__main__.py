@@ -1,0 +1,27 @@
+"""Runs the benchmarks that are named, or all. The status is 1 if a target is missed."""
+
+import os
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+PARTS = ("master",)
+
+
+def main(names: list[str]) -> int:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Known: {', '.join(PARTS)}.")
+    missed = 0
+    for name in names or PARTS:
+        print(f"\n{name}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            for figure in import_module(f"benchmarks.{name}").measure(Path(folder)):
+                print(f"  {figure}", flush=True)
+                missed += not figure.met
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
