@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from numpy.typing import ArrayLike, NDArray
 from pyomo.core.expr import UnaryFunctionExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 Array = NDArray[np.float64]
-Values = dict[str, Array]
 
 
 class Bounds(NamedTuple):
@@ -37,6 +36,10 @@ class Layout:
             shape = tuple(map(len, sets))
             self._places[component.name] = slice(first, len(self.members)), shape
 
+    @property
+    def slices(self) -> list[slice]:
+        return [place for place, _ in self._places.values() if place.stop > place.start]
+
     def pack(self, values: Mapping[str, ArrayLike]) -> Array:
         """Components that are left out are zero."""
         vector = np.zeros(len(self.members))
@@ -45,7 +48,7 @@ class Layout:
             vector[place].reshape(shape)[...] = value
         return vector
 
-    def unpack(self, vector: Array) -> Values:
+    def unpack(self, vector: NDArray[Any]) -> dict[str, NDArray[Any]]:
         """Views into the vector."""
         return {name: vector[place].reshape(shape) for name, (place, shape) in self._places.items()}
 

@@ -6,7 +6,7 @@ changes from one plan to the next is a mutable Param, so the model is built once
 
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from .settings import Settings
 
@@ -49,7 +49,7 @@ def _add_situation(m: Model) -> None:
     # In an empty slot the band is infinite, and the fan and the slacks are held at zero.
     m.pmv_low, m.pmv_high = given(m.rooms, m.slots), given(m.rooms, m.slots)
     m.fan_high = given(m.spot_rooms, m.slots)
-    m.slack_high = given(m.rooms, m.slots)
+    m.slack_high, m.unless_present = given(m.rooms, m.slots), given(m.rooms, m.slots)
 
 
 def _add_commands(model: Model, s: Settings) -> None:
@@ -169,9 +169,17 @@ def _add_energy(model: Model, s: Settings) -> None:
     m.heating = pyo.Var(m.slots, bounds=(0, None))
     m.cooling = pyo.Var(m.slots, bounds=(0, None))
 
+    # As a variable, it keeps the rooms out of the coil's second derivatives.
+    m.T_return = pyo.Var(m.slots)
+
+    @model.Constraint(m.slots)
+    def return_balance(m: Model, k: int) -> Expression:
+        return m.T_return[k] == sum(m.T[j, k] for j in m.rooms) / len(s.rooms)
+
     @model.Constraint(m.slots)
     def coil_balance(m: Model, k: int) -> Expression:
-        T_return = sum(m.T_during[j, k] for j in m.rooms) / len(s.rooms)
+        before = m.T_return[k - 1] if k else sum(m.T_measured.values()) / len(s.rooms)
+        T_return = before if s.discretization == "euler" else (before + m.T_return[k]) / 2
         recovered = ahu.reuse_max * m.mixed_air[k] * (T_return - m.T_outdoor[k])
         needed = m.total_flow[k] * (m.supply[k] - m.T_outdoor[k]) - recovered
         return m.heating[k] - m.cooling[k] == s.air_heat * needed
@@ -218,7 +226,7 @@ def _product_discomfort(model: Model) -> Expression:
 
     @model.Constraint(model.rooms, model.slots)
     def worst_of_the_horizon(m: Model, j: int, k: int) -> Expression:
-        return m.too_cold[j, k] + m.too_warm[j, k] <= m.worst[j]
+        return (None, m.too_cold[j, k] + m.too_warm[j, k] - m.worst[j], m.unless_present[j, k])
 
     # Less 1, so that a comfortable plan costs just its energy.
     return pyo.prod(1 + model.worst[j] for j in model.rooms) - 1

@@ -72,6 +72,8 @@ class Settings:
     limit_weight: float
     discretization: Literal["trapezoidal", "euler"]
     solver: Literal["ipopt", "cyipopt"]
+    starts: Literal["last-plan", "random"]
+    random_starts: int
     max_iterations: int
     disturbance_time: float
 

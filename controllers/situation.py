@@ -57,6 +57,7 @@ def parameters(s: Settings, now: Situation) -> dict[str, Array]:
         "pmv_low": np.where(present, bands[:, :1], -np.inf),
         "pmv_high": np.where(present, bands[:, 1:], np.inf),
         "fan_high": s.desk.fan_max * present[s.spot_rooms],
+        "unless_present": np.where(present, 0.0, np.inf),
         "slack_high": np.where(present, np.inf, 0.0),
     }
 

@@ -27,6 +27,7 @@ class Supervisor(Controller):
         self._neutral_supply = min(max(neutral, s.ahu.supply_min), s.ahu.supply_max)
 
         self.start_clock: float = Parameter("s", "Time of day when the time is zero")
+        self.seed: float = Parameter("1", "Of the random starts")
         self.T: Array = Input("degC", "Room temperature", start=21, shape=(rooms,))
         self.excess: Array = Input("K", "Desk above room", shape=(spots,), difference=True)
         self.T_outdoor: Array = Input("degC", "Forecast, by slot", shape=(s.horizon,))
@@ -34,15 +35,17 @@ class Supervisor(Controller):
         self.T_supply: float = Output("degC", "Supply temperature", start=self._neutral_supply)
         self.reuse: float = Output("1", "Share of return air in the supply")
         self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(s.zones,))
-        self.plans: float = Output("1", "Plans attempted so far")
-        self.failures: float = Output("1", "Plans so far in which no solve succeeded")
-        self.iterations: float = Output("1", "Solver iterations so far")
-        self.seconds: float = Output("s", "Wall-clock time spent planning so far")
+        self.cost: float = Output("1", "The last plan's objective, or 0 if it failed")
+        self.status: float = Output("1", "IPOPT's return code for it")
+        self.iterations: float = Output("1", "The solver iterations that it took")
+        self.seconds: float = Output("s", "The wall-clock time that it took")
+        self.outside: Array = Output("1", "Its largest distance outside a band", shape=(rooms,))
+        self.outside_at: Array = Output("s", "The time of that distance", shape=(rooms,))
 
     def start(self) -> None:
         from .planner import Planner  # Pyomo is slow to import, and an export does not need it
 
-        self._planner = Planner(self._settings)
+        self._planner = Planner(self._settings, int(self.seed))
         self._observer = Observer(self._settings)
         self._hold: int | None = None
 
@@ -65,13 +68,13 @@ class Supervisor(Controller):
         )
         began = perf_counter()
         attempt = self._planner.plan(now)
-        self.seconds += perf_counter() - began
-        self.plans += 1
-        self.iterations += attempt.iterations
+        self.seconds = perf_counter() - began
+        self.cost, self.status, self.iterations = attempt.cost, attempt.status, attempt.iterations
+        self.outside = attempt.outside.max(axis=1)
+        self.outside_at = time + length + s.period * attempt.outside.argmax(axis=1)
         if not attempt.succeeded:
-            self.failures += 1
             fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
-            self.warn(f"no plan was found ({attempt.status}), so {fallback} was applied")
+            self.warn(f"no plan was found, so {fallback} was applied")
         self._apply(now, attempt.commands)
         self._observer.remember(now, Commands(self.T_supply, self.reuse, self.flow))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cosim.building.control import spots, supervisor
 from cosim.building.formulas import formulas
 from cosim.building.library import Library
+from cosim.building.plans import plan_variables
 from cosim.building.plant import plant
 from cosim.building.signals import central_commands, recorded_columns, signal_units
 from cosim.building.sources import load_conditions, load_weather, sources, weather_source
@@ -23,6 +24,8 @@ class Assembly:
     users: Sequence[Component]
     origins: dict[str, Origin]
     notes: list[str]
+    plan_columns: int = 0
+    """How many of the system's last columns are for the record of plans."""
 
 
 def assemble(experiment: Experiment, users: Sequence[Component], library: Library) -> Assembly:
@@ -30,7 +33,7 @@ def assemble(experiment: Experiment, users: Sequence[Component], library: Librar
     nothing to give steps aside."""
     run, takeover = experiment.run, Takeover(users)
     notes = list(dict.fromkeys(filter(None, map(unbound_inputs, users))))
-    built_in, columns, units, origins = [], [], {}, {}
+    built_in, columns, of_plans, units, origins = [], [], [], {}, {}
     if experiment.zones:
         conditions = load_conditions(experiment)
         origins = {"weather": conditions.weather.origin, "occupancy": conditions.presence.origin}
@@ -44,6 +47,7 @@ def assemble(experiment: Experiment, users: Sequence[Component], library: Librar
         )
         if consulted or central_commands(experiment) - takeover.owners.keys():
             built_in.append(supervisor(experiment, library, takeover))
+            of_plans = [Column(f"mpc.{v}", [f"mpc.{v}"]) for v in plan_variables(experiment)]
         built_in += plant(experiment, library, takeover)
         columns, units = recorded_columns(experiment, takeover.owners), signal_units(experiment)
         _refuse_stray_outputs(users, {*units, *takeover.read}, list(units))
@@ -54,12 +58,12 @@ def assemble(experiment: Experiment, users: Sequence[Component], library: Librar
         columns = [Column("outdoor.T", ["outdoor.T"])]
     recorded = {column.name for column in columns}
     columns += [Column(signal, [signal]) for signal in takeover.owners if signal not in recorded]
+    columns += of_plans
     wanted = {signal for column in columns for signal in column.signals} | takeover.read
     kept = _needed([takeover.remainder(component) for component in built_in], wanted)
     system = System([*kept, *users], run.step, experiment.ticks(run.duration), columns, units)
-    return Assembly(
-        system, users, origins, [n for origin in origins.values() for n in origin.notes] + notes
-    )
+    notes = [note for origin in origins.values() for note in origin.notes] + notes
+    return Assembly(system, users, origins, notes, len(of_plans))
 
 
 def _needed(components: list[Component], wanted: set[str]) -> list[Component]:

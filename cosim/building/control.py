@@ -8,6 +8,7 @@ from typing import Any
 from cosim.building.catalog import controller_recipe
 from cosim.building.formulas import flow_share
 from cosim.building.library import Library
+from cosim.building.plans import plan_variables
 from cosim.building.sources import forecast_signal, slot_clock, slots
 from cosim.building.takeover import NO_TAKEOVER, Takeover
 from cosim.errors import InputError
@@ -15,7 +16,16 @@ from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import Room, RoomModel, Zone
 from cosim.master.system import Component
 
-MPC_COUNTERS = ("plans", "failures", "iterations", "seconds")
+_PASSED_ON = {
+    "penalty",
+    "weight",
+    "limit_weight",
+    "discretization",
+    "solver",
+    "starts",
+    "random_starts",
+    "max_iterations",
+}
 
 
 def spots(experiment: Experiment, library: Library) -> Iterator[Component]:
@@ -63,9 +73,9 @@ def supervisor(experiment: Experiment, library: Library, takeover: Takeover) -> 
             **commands,
             # For a component that takes a command over, and needs it as its set point.
             **{f"supervisor.{signal.removeprefix('ahu.')}": v for signal, v in commands.items()},
-            **{f"mpc.{counter}": counter for counter in MPC_COUNTERS},
+            **{f"mpc.{variable}": variable for variable in plan_variables(experiment)},
         },
-        parameters={"start_clock": experiment.start_clock},
+        parameters={"start_clock": experiment.start_clock, "seed": experiment.run.seed % 2**53},
         period=period,
         phase=phase,
         immediate=True,
@@ -102,16 +112,7 @@ def supervisor_settings(experiment: Experiment, takeover: Takeover = NO_TAKEOVER
         "limits": experiment.comfort.limits,
         "period": control.period,
         "horizon": slots(experiment),
-        **control.model_dump(
-            include={
-                "penalty",
-                "weight",
-                "limit_weight",
-                "discretization",
-                "solver",
-                "max_iterations",
-            }
-        ),
+        **control.model_dump(include=_PASSED_ON),
         "disturbance_time": control.disturbance_time,
     }
 

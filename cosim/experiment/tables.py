@@ -37,7 +37,7 @@ class Run(Table):
     step: Duration = 30.0
     """The master's base step."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    """Seed of the generated weather and presence."""
+    """Seed of the generated weather and presence, and of all else that is random."""
     initial_temperature: Celsius = 21.0
     """Of every room, °C. In summer the default is 24."""
     order: Literal["jacobi", "gauss-seidel"] = "jacobi"
@@ -132,6 +132,10 @@ class Control(Table):
     """The plan's prediction. `euler` is the paper's."""
     solver: Literal["ipopt", "cyipopt"] = "ipopt"
     """IPOPT from CasADi's wheel, or through the `cyipopt` extra."""
+    starts: Literal["last-plan", "random"] = "last-plan"
+    """Where the solver starts. `random` is the paper's method, and far slower."""
+    random_starts: Annotated[int, Field(ge=1, le=10**4)] = 15
+    """How many, if they are random. `run.seed` seeds them."""
     max_iterations: Annotated[int, Field(ge=1, le=10**6)] = 500
     """IPOPT's budget for one solve."""
     estimate_disturbance: Literal["auto", "always", "never"] = "auto"

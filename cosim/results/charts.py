@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -57,6 +58,11 @@ class Chart:
         return {"data": self.traces, "layout": layout | self.layout}
 
 
+def rounded(values: Iterable[float]) -> list[float | None]:
+    """JSON has no NaN."""
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+
+
 class Axis:
     """Evenly spaced times. Without a `start`, they are in seconds."""
 
@@ -71,7 +77,7 @@ class Axis:
         return {
             "x0": self._origin,
             "dx": self._spacing,
-            "y": [float(f"{value:.6g}") for value in values],
+            "y": rounded(values),
             "name": html.escape(label),  # Plotly reads some tags
             "mode": "lines",
             **style,

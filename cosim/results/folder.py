@@ -15,7 +15,8 @@ from cosim.errors import InputError
 FORMAT = 1
 TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json"
 EXPERIMENT, REPORT, BASELINE = "experiment.toml", "report.html", "baseline"
-_FILES = (SUMMARY, TIMESERIES, CSV, EXPERIMENT, REPORT)
+PLANS = "plans.csv"
+_FILES = (SUMMARY, PLANS, TIMESERIES, CSV, EXPERIMENT, REPORT)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,15 @@ class Result:
     def timeseries(self) -> pd.DataFrame:
         """A row for each step, with `time` in seconds and a column for each signal."""
         return pd.read_parquet(self.folder / TIMESERIES)
+
+    @cached_property
+    def plans(self) -> pd.DataFrame | None:
+        """A row for each plan, if the built-in supervisor ran."""
+        if not (self.folder / PLANS).exists():
+            return None
+        return pd.read_csv(
+            self.folder / PLANS, dtype={"unmet_room": str}, keep_default_na=False, na_values=[""]
+        )
 
     @cached_property
     def units(self) -> dict[str, str]:

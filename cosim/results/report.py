@@ -8,6 +8,7 @@ from cosim.results.charts import PALETTE, Chart, Recording
 from cosim.results.diagram import diagram
 from cosim.results.folder import REPORT, TIMESERIES, Result
 from cosim.results.page import write_page
+from cosim.results.plan_charts import plan_charts, troubled_plans
 
 _MAX_SIGNAL_CHARTS = 24
 
@@ -18,6 +19,9 @@ def write_report(result: Result) -> None:
     summaries = [summary, other] if other else [summary]
     run = recording(result)
     sections = _building(result, run) if run.rows and "rooms" in summary else {}
+    start, plans = datetime.fromisoformat(summary["start"]), result.plans
+    if plans is not None and (charts := plan_charts(plans, start)):
+        sections["Plans"] = charts
     if run.rows and summary["components"]:
         sections |= _components(result, run)
     write_page(
@@ -30,6 +34,7 @@ def write_report(result: Result) -> None:
         headings=[s.get("strategy") for s in summaries],
         rows=overview.figure_rows(summaries),
         sections=sections,
+        troubled=None if plans is None else troubled_plans(plans, start),
         stride=run.stride,
         diagram=diagram(summary["wiring"]),
     )

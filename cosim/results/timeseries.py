@@ -2,9 +2,10 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv
@@ -27,6 +28,21 @@ def timeseries_writer(
         pq.ParquetWriter(partial, schema, compression="zstd") as writer,
     ):
         yield lambda times, rows: writer.write_table(pa.table([times, *rows.T], schema=schema))
+
+
+@contextmanager
+def csv_writer(
+    path: Path, headings: Sequence[str]
+) -> Iterator[Callable[[Iterable[Sequence[Any]]], None]]:
+    """A function that takes rows."""
+    with files.writing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+
+        def write(rows: Iterable[Sequence[Any]]) -> None:
+            writer.writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+
+        write([headings])
+        yield write
 
 
 def write_csv(timeseries: Path, path: Path) -> None:

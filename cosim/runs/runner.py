@@ -3,11 +3,13 @@
 import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from cosim import files
 from cosim.building.metrics import Metrics
+from cosim.building.plans import HEADINGS, PlanLog
 from cosim.errors import RunError
 from cosim.experiment.document import as_toml
 from cosim.experiment.schema import Experiment
@@ -17,7 +19,7 @@ from cosim.master.recorder import unit_name
 from cosim.results import folder as layout
 from cosim.results.folder import Result
 from cosim.results.report import write_report
-from cosim.results.timeseries import timeseries_writer, write_csv
+from cosim.results.timeseries import csv_writer, timeseries_writer, write_csv
 from cosim.runs.cases import Case, initialised, load_experiment, prepared
 from cosim.runs.summary import comparison, summarise
 
@@ -81,18 +83,25 @@ def run_experiment(
 def _simulate(case: Case, master: Master, folder: Path, progress: Progress) -> dict[str, Any]:
     experiment, system = case.experiment, case.assembly.system
     files.write_text(folder / layout.EXPERIMENT, layout.STORED_HEADING + as_toml(experiment))
-    units = {column.name: unit_name(column, case.wiring) for column in system.columns}
+    width = len(system.columns) - case.assembly.plan_columns
+    units = {column.name: unit_name(column, case.wiring) for column in system.columns[:width]}
     metrics = Metrics(experiment, list(units)) if experiment.zones else None
+    plans = PlanLog(experiment)
     label = experiment.control.strategy if experiment.zones else case.path.stem
-    with timeseries_writer(folder / layout.TIMESERIES, units) as write:
+    with ExitStack() as stack:
+        write = stack.enter_context(timeseries_writer(folder / layout.TIMESERIES, units))
+        if case.assembly.plan_columns:
+            write_plans = stack.enter_context(csv_writer(folder / layout.PLANS, HEADINGS))
 
         def record(times: Array, rows: Array) -> None:
-            write(times, rows)
+            write(times, rows[:, :width])
             if metrics:
                 metrics.add(rows)
+            if case.assembly.plan_columns:
+                write_plans(plans.add(times, rows[:, width:]))
 
         outcome = master.run(record, lambda tick: progress(label, tick, system.ticks))
-    return summarise(case, outcome, metrics)
+    return summarise(case, outcome, metrics, plans)
 
 
 def _finish(folder: Path, summary: dict[str, Any], csv: bool) -> Result:

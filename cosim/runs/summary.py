@@ -6,8 +6,8 @@ from importlib.metadata import version
 from typing import Any
 
 from cosim import files
-from cosim.building.control import MPC_COUNTERS
 from cosim.building.metrics import Metrics
+from cosim.building.plans import PlanLog
 from cosim.building.users import own_variables
 from cosim.experiment.values import format_duration
 from cosim.inputs.series import Origin
@@ -19,7 +19,9 @@ from cosim.runs.cases import Case
 _LIBRARIES = ("cosim", "casadi", "fmpy", "numpy", "pyomo", "pythonfmu", "rumoca")
 
 
-def summarise(case: Case, outcome: Outcome, metrics: Metrics | None) -> dict[str, Any]:
+def summarise(
+    case: Case, outcome: Outcome, metrics: Metrics | None, plans: PlanLog
+) -> dict[str, Any]:
     experiment, run = case.experiment, case.experiment.run
     final = {signal: value for signal, value in outcome.final.items() if math.isfinite(value)}
     origins = case.assembly.origins | {
@@ -36,7 +38,7 @@ def summarise(case: Case, outcome: Outcome, metrics: Metrics | None) -> dict[str
         "duration": format_duration(run.duration),
         "step_seconds": run.step,
         "steps": outcome.ticks,
-        **(_building(case, final, metrics) if metrics else {}),
+        **(_building(case, metrics, plans) if metrics else {}),
         "components": {
             user.name: {
                 "table": user.group,
@@ -44,7 +46,7 @@ def summarise(case: Case, outcome: Outcome, metrics: Metrics | None) -> dict[str
             }
             for user in case.assembly.users
         },
-        "warnings": case.notes() + outcome.warnings,
+        "warnings": [*case.notes(), *outcome.warnings, *plans.notes()],
         "inputs": {kind: _provenance(origin, run.seed) for kind, origin in origins.items()},
         "fmus": {name: files.sha256(file) for name, file in case.fmus.items()},
         "versions": {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
@@ -52,15 +54,14 @@ def summarise(case: Case, outcome: Outcome, metrics: Metrics | None) -> dict[str
     }
 
 
-def _building(case: Case, final: dict[str, float], metrics: Metrics) -> dict[str, Any]:
+def _building(case: Case, metrics: Metrics, plans: PlanLog) -> dict[str, Any]:
     experiment = case.experiment
-    counters = {key: final.get(f"mpc.{key}", 0.0) for key in MPC_COUNTERS}
     return {
         "strategy": experiment.control.strategy,
         "season": experiment.comfort.season,
         "zones": [zone.name for zone in experiment.zones],
         **metrics.summary(),
-        "mpc": {key: value if key == "seconds" else int(value) for key, value in counters.items()},
+        "mpc": plans.totals,
     }
 
 

@@ -1,0 +1,90 @@
+"""The record of the supervisor's plans, taken from the rows as they come."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from cosim.building.sources import slot_clock
+from cosim.errors import listing
+from cosim.experiment.schema import Experiment
+from cosim.fmi.model import Array
+
+HEADINGS = (
+    *("time", "cost", "status", "iterations", "seconds"),
+    *("unmet_rooms", "unmet_room", "unmet_time", "unmet_pmv"),
+)
+_FIGURES = ("cost", "status", "iterations", "seconds")
+_UNMET = 0.01  # PMV
+_SOLVED = {0: "optimal", 1: "acceptable"}
+_FAILED = {
+    2: "infeasible",
+    3: "step too small",
+    4: "diverging",
+    -1: "maximum iterations exceeded",
+    -2: "restoration failed",
+    -3: "no step found",
+    -13: "invalid number",
+}
+
+
+def plan_variables(experiment: Experiment) -> list[str]:
+    rooms = range(1, len(experiment.rooms) + 1)
+    return [*_FIGURES, *(f"{name}[{j}]" for name in ("outside", "outside_at") for j in rooms)]
+
+
+class PlanLog:
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._rooms = experiment, [room.name for room in experiment.rooms]
+        self.totals: dict[str, Any] = {
+            "plans": 0,
+            "failures": 0,
+            "iterations": 0,
+            "seconds": 0.0,
+            "unmet": 0,
+        }
+        self._first_unmet: dict[str, float] = {}
+        self._first_failure: str | None = None
+
+    def add(self, times: Array, rows: Array) -> Iterator[list[Any]]:
+        """Takes rows of `plan_variables`, and gives one of `HEADINGS` for each new plan."""
+        period, phase = slot_clock(self._experiment)
+        ticks = np.rint(times / self._experiment.run.step)
+        due = ((ticks + phase) % period == 0) | (ticks == 0)
+        for time, row in zip(times[due].tolist(), rows[due], strict=True):
+            cost, code, iterations, seconds = row[: len(_FIGURES)].tolist()
+            outside, at = np.split(row[len(_FIGURES) :], 2)
+            unmet, worst = np.flatnonzero(outside > _UNMET), int(outside.argmax())
+            status = (_SOLVED | _FAILED).get(int(code), f"IPOPT error {code:.0f}")
+            failed = code not in _SOLVED
+            counts = (1, failed, int(iterations), seconds, len(unmet) > 0)
+            for key, count in zip(self.totals, counts, strict=True):
+                self.totals[key] += count
+            for j in unmet:
+                self._first_unmet.setdefault(self._rooms[j], at[j])
+            if failed and not self._first_failure:
+                self._first_failure = f"{self._clock(time)} ({status})"
+            named = [self._rooms[worst], at[worst], outside[worst]] if len(unmet) else [None] * 3
+            yield [
+                time,
+                None if failed else cost,
+                status,
+                int(iterations),
+                seconds,
+                len(unmet),
+                *named,
+            ]
+
+    def _clock(self, time: float) -> str:
+        return f"{self._experiment.run.start + timedelta(seconds=time):%Y-%m-%d %H:%M}"
+
+    def notes(self) -> Iterator[str]:
+        if self._first_failure:
+            yield f"the first failed plan was at {self._first_failure}"
+        if self._first_unmet:
+            rooms = (f"{name} at {self._clock(time)}" for name, time in self._first_unmet.items())
+            yield (
+                f"{self.totals['unmet']} of {self.totals['plans']} plans expected a room outside "
+                f"its band or the limits, first {listing(rooms, limit=6)}"
+            )
