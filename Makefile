@@ -23,6 +23,7 @@ lint: $(VENV)/.installed-dev$(EXTRAS)
 
 # One part alone: make bench ONLY=master
 bench: $(VENV)/.installed-dev$(EXTRAS)
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: $(VENV)/.installed

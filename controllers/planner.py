@@ -37,7 +37,7 @@ def _translated(settings: Settings) -> tuple[Nlp, list[Any]]:
 
 class Planner:
     def __init__(self, settings: Settings, seed: int = 0) -> None:
-        self._settings = settings
+        self.settings = settings
         self._nlp, functions = _translated(settings)
         self._derivatives = Derivatives(functions)
         self._random = np.random.default_rng(seed)
@@ -47,7 +47,7 @@ class Planner:
 
     def plan(self, now: Situation) -> Attempt:
         """Call it once a slot."""
-        s, nlp = self._settings, self._nlp
+        s, nlp = self.settings, self._nlp
         self._age += 1
         self._last = (
             self._shifted(self._last, now) if self._last and self._age < s.horizon else None
@@ -89,7 +89,7 @@ class Planner:
         plan = self._nlp.variables.unpack(point.x)
         total = plan["total_flow"][0]
         mixed_share = plan["mixed_air"][0] / total if total > NEGLIGIBLE else 1.0
-        reuse = self._settings.ahu.reuse_max * mixed_share
+        reuse = self.settings.ahu.reuse_max * mixed_share
         return Commands(plan["held_supply"][0], reuse, plan["flow"][:, 0])
 
     def _outside(self, task: Task, x: Array) -> Array:
@@ -100,7 +100,7 @@ class Planner:
         )
         # Not the slacks themselves, which only the linear penalty presses down in every slot.
         pmv = with_slacks - plan["too_cold"] + plan["too_warm"]
-        past_limits = self._settings.comfort.temperature * (
+        past_limits = self.settings.comfort.temperature * (
             plan["below_limit"] + plan["above_limit"]
         )
         return np.asarray(np.maximum.reduce([low - pmv, pmv - high, past_limits.clip(0)]))

@@ -29,7 +29,7 @@ _BOLD: Options = {
     "quality_function_max_section_steps": 2,
     "alpha_for_y": "bound-mult",
     "fast_step_computation": "yes",
-    "max_iter": 60,
+    "max_iter": 120,
 }
 _SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm")
 _STATES = ("T_within_limits", "excess", "T_mass", "T_return")

@@ -8,12 +8,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cosim.controllers.settings import Settings
+from pydantic import TypeAdapter
 
+from cosim.building.control import supervisor_settings
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import export_modelica, user_model
 from cosim.master.loop import Master
 from cosim.master.system import Column, System
 from cosim.master.wiring import Wiring
+from cosim.runs.cases import load_experiment
 
 ROOT = Path(__file__).parent.parent
 EXPERIMENTS = ROOT / "experiments"
@@ -31,6 +35,11 @@ VIENNA_AND_LONDON = {
 def cli(*arguments, **options):
     command = [sys.executable, "-m", "cosim", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def settings_of(file, overrides):
+    experiment = load_experiment(EXPERIMENTS / file, overrides)
+    return TypeAdapter(Settings).validate_python(supervisor_settings(experiment))
 
 
 def spot_fmu(name, modifications=""):

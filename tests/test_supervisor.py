@@ -5,23 +5,14 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
-from cosim.controllers import ipopt
+from cosim.controllers import task
 from cosim.controllers.nlp import Nlp
 from cosim.controllers.problem import build_problem
-from cosim.controllers.settings import Settings
 from cosim.controllers.situation import Situation, parameters
-from pydantic import TypeAdapter
 from scipy.integrate import solve_ivp
 
 from cosim.building import library
-from cosim.building.control import supervisor_settings
-from cosim.runs.cases import load_experiment
-from support import DATA, EXPERIMENTS, needs_data
-
-
-def settings_of(file, overrides):
-    experiment = load_experiment(EXPERIMENTS / file, overrides)
-    return TypeAdapter(Settings).validate_python(supervisor_settings(experiment))
+from support import DATA, needs_data, settings_of
 
 
 def predict(settings, now, commands):
@@ -156,22 +147,24 @@ def test_the_papers_choices_keep_people_comfortable_too(run, choice):
 def test_without_any_plan_the_air_is_safe_and_the_failures_are_reported(run):
     result = run(overrides={"control.max_iterations": 1})
     assert result.summary["mpc"]["failures"] == 12
-    assert "no plan was found (maximum iterations exceeded)" in result.summary["warnings"][0]
+    assert "no plan was found" in result.summary["warnings"][0]
+    assert "2013-01-15 08:00 (maximum iterations exceeded)" in result.summary["warnings"][1]
+    assert result.plans["cost"].isna().all()
     assert set(result.timeseries["offices.flow"]) <= {0, 0.236}
     assert result.timeseries["ahu.T_supply"].between(21, 23).all()
 
 
 def test_a_failed_solve_gives_way_to_the_last_good_plan(run, monkeypatch):
     undisturbed = run(overrides={"control.interface": "direct"}).timeseries
-    solve, plans = ipopt.BundledIpopt.solve, []
+    solve, plans = task.Task.solve, []
 
-    def failing_in_the_third_plan(self, start, given, bounds):
-        solution = solve(self, start, given, bounds)
+    def failing_in_the_third_plan(self, start, options):
+        solution, given = solve(self, start, options), self.parameters
         plans.extend([] if given.tobytes() in plans else [given.tobytes()])
         garbage = solution.point._replace(x=np.full_like(solution.point.x, 4.0))
-        return replace(solution, point=garbage, succeeded=False) if len(plans) == 3 else solution
+        return replace(solution, point=garbage, status=-2) if len(plans) == 3 else solution
 
-    monkeypatch.setattr(ipopt.BundledIpopt, "solve", failing_in_the_third_plan)
+    monkeypatch.setattr(task.Task, "solve", failing_in_the_third_plan)
     result = run(overrides={"control.interface": "direct"})
     assert result.summary["mpc"]["failures"] == 1
     assert "the last good plan was applied" in result.summary["warnings"][0]

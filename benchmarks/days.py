@@ -1,0 +1,101 @@
+"""The days and buildings that the benchmarks share, and two ways to run them."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+from unittest.mock import patch
+
+from cosim.controllers.planner import Attempt, Planner
+from cosim.controllers.settings import Settings
+from cosim.controllers.situation import Situation
+
+import cosim
+
+ROOT = Path(__file__).parent.parent
+_DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data"))
+MEASURED = _DATA.is_dir()
+_DESKS = ["o1_1", "o1_2", "o1_3", "o3", "o4", "o1_4", "o1_5"]
+WINTER, SUMMER = "2013-01-15", "2013-08-19"
+_BANDS = {
+    WINTER: [[-0.4, -0.16], [-0.29, -0.04], [-0.16, 0.08], [-0.04, 0.21], [0.08, 0.33]],
+    SUMMER: [[-0.92, -0.56], [-0.74, -0.37], [-0.56, -0.19], [-0.37, 0], [-0.19, 0.18]],
+}
+Keys = dict[str, Any]
+
+
+def day(start: str, columns: list[str] | None = None) -> Keys:
+    """Scenario 3 under SA, on measured data where that is present."""
+    keys: Keys = {"run.start": start, "control.baseline": "none"}
+    if MEASURED:
+        keys["weather.file"] = str(_DATA / "weather/london_ontario.epw")
+        keys["occupancy.file"] = str(_DATA / "occupancy/vienna_2013.csv")
+        keys["occupancy.columns"] = columns or [*_DESKS[:5], "ki"]
+    return keys
+
+
+def mixed_bands(season: str) -> Keys:
+    return {f"zones.0.rooms.{j}.pmv": band for j, band in enumerate(_BANDS[season])}
+
+
+def offices(zones: int, start: str, size: int = 5) -> Keys:
+    """Zones of `size` offices, and an air handler that grows with them."""
+    return day(start, [_DESKS[room % len(_DESKS)] for room in range(size * zones)]) | {
+        "zones": [
+            {
+                "name": f"zone{z}",
+                "rooms": [{"name": f"room{z}_{j}", "spot": True} for j in range(size)],
+            }
+            for z in range(zones)
+        ],
+        "ahu.flow_max": 0.9 * size * zones,
+        "ahu.fan_coefficient": 0.094 * 5 / (size * zones),
+    }
+
+
+@dataclass(frozen=True)
+class Measured:
+    result: cosim.Result
+    seconds: float
+    peak_gigabytes: float
+
+    @property
+    def planning(self) -> float:
+        return float(self.result.summary["mpc"]["seconds"])
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+
+def command(folder: Path, keys: Keys) -> Measured:
+    """The whole of `cosim run`, in a process of its own."""
+    out = folder / f"run{len(list(folder.iterdir()))}"
+    arguments = [sys.executable, "-m", "cosim", "run", ROOT / "experiments/s3.toml", "--out", out]
+    arguments += [f"--set={key}={_toml(value)}" for key, value in keys.items()]
+    began = perf_counter()
+    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"cosim run failed with {keys}")
+    return Measured(cosim.Result(out), perf_counter() - began, usage.ru_maxrss * 1024 / 1e9)
+
+
+def problems_of(out: Path, keys: Keys) -> tuple[Settings, list[Situation], list[Attempt]]:
+    """Every problem that the supervisor met in a run, and what it made of each."""
+    met, plan = [], Planner.plan
+
+    def recording(planner: Planner, now: Situation) -> Attempt:
+        met.append((planner.settings, now, plan(planner, now)))
+        return met[-1][2]
+
+    with patch.object(Planner, "plan", recording):
+        cosim.run(ROOT / "experiments/s3.toml", out, keys | {"control.interface": "direct"})
+    settings, situations, attempts = zip(*met, strict=True)
+    return settings[0], list(situations), list(attempts)

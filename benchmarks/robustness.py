@@ -1,0 +1,54 @@
+"""A hundred seeded days that try to make a plan fail."""
+
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import cosim
+from benchmarks.days import ROOT, SUMMER, WINTER, mixed_bands
+from benchmarks.figure import Figure
+
+DAYS = 100
+
+
+def varied_day(number: int, folder: Path) -> dict[str, float]:
+    random = np.random.default_rng(number)
+    mean = -25 + 60 * number / (DAYS - 1)
+    start = WINTER if mean + random.normal(0, 5) < 15 else SUMMER
+    hours, data = np.arange(30), folder / f"day{number}.csv"
+    table = {"T": mean - 5 * np.cos((hours - 3) * np.pi / 12), "empty": 0, "full": 1}
+    pd.DataFrame(table, pd.date_range(start, periods=len(hours), freq="h", name="time")).to_csv(
+        data
+    )
+    presence = [
+        {},
+        {},
+        *({"occupancy.file": data, "occupancy.columns": [c] * 6} for c in ("empty", "full")),
+    ]
+    out_of_reach = {"zones.0.rooms.0.pmv": [-2.5, -2.4], "zones.0.rooms.1.pmv": [2.0, 2.1]}
+    keys = {
+        "run.start": start,
+        "run.seed": number,
+        "run.initial_temperature": float(random.choice([10, 21, 21, 24, 24, 33])),
+        "weather.file": data,
+        "weather.column": "T",
+        **presence[number % 4],
+        **[{}, mixed_bands(start), out_of_reach][number % 3],
+        "ahu.flow_max": [4.5, 4.5, 4.5, 0.8, 0.3][number % 5],
+        "control.strategy": str(random.choice(["SA", "SA", "NS", "SU"])),
+        "control.penalty": str(random.choice(["linear", "product"])),
+        "control.baseline": "none",
+    }
+    return dict(cosim.run(ROOT / "experiments/s3.toml", folder / str(number), keys).summary["mpc"])
+
+
+def measure(folder: Path) -> Iterator[Figure]:
+    with ProcessPoolExecutor() as pool:
+        days = pd.DataFrame(pool.map(varied_day, range(DAYS), [folder] * DAYS))
+    detail = f"of {days['plans'].sum()}; {days['unmet'].sum()} could not keep a band"
+    if failed := days.index[days["failures"] > 0].tolist():
+        detail += f"; days {failed}"
+    yield Figure(f"failed plans in {DAYS} varied days", days["failures"].sum(), detail, at_most=0)
