@@ -1,5 +1,6 @@
 """The command line. It parses and prints, and imports the rest only when a command needs it."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -123,8 +124,12 @@ def init(folder: Annotated[Path, typer.Argument(help="Where the examples go.")])
 def main() -> None:
     # The matrices are too small to gain from threads, and idle ones spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and model building make many objects that last, and collecting among them is futile.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="cosim")
     except CosimError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        gc.freeze()

@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import fmpy
 import pytest
@@ -97,3 +99,23 @@ def test_the_compiler_is_cc_then_the_path_then_ziglang(monkeypatch):
     monkeypatch.setattr(compiler, "find_spec", lambda name: None)
     with pytest.raises(RunError, match="Install gcc or clang, or run `pip install ziglang`"):
         compiler.find_compiler()
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's /proc")
+def test_a_python_fmu_leaves_no_state_for_the_exit_to_release_twice():
+    """That corrupts the heap only now and then, but the state's thread always shows."""
+    script = """
+import os
+from cosim.export.python_fmu import export_controller
+from cosim.fmi.backends import in_process
+from cosim.fmi.package import Package
+from cosim.slave import ControllerSpec
+
+with Package(export_controller(ControllerSpec("spot", {}), "SpotController")) as package:
+    before = len(os.listdir("/proc/self/task"))
+    model = in_process(package.blueprint())
+    model.open("spot", {}, 30)
+    model.close()
+    print(len(os.listdir("/proc/self/task")) - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"

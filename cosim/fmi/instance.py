@@ -111,6 +111,9 @@ class Instance(Model):
         if self._may_terminate:
             with suppress(Fault, FMICallException):
                 fmu.terminate()
+        # Left to itself at the process's exit, PythonFMU releases its state twice.
+        if hasattr(fmu.dll, "finalizePythonInterpreter"):
+            fmu.dll.finalizePythonInterpreter()
         if fmu.component:
             fmu.freeInstance()
         else:

@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 DATE = re.compile(r"(\d{4}|\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{1,2})(?![\d.]\d)(?!\d)\.?")
@@ -32,9 +34,10 @@ def parse_stamps(
 ) -> tuple[Times, str | None]:
     """Local clock times, and the order of day and month where that had to be decided."""
     # Dates and times of day repeat, so each distinct one is parsed once.
-    stamps = stamps.str.strip().str.replace(r"^([\d./-]+)[T,\s]*", r"\1|", regex=True)
-    days, order = _days(stamps.str.replace(r"\|.*", "", regex=True), order)
-    seconds, offsets = _each_distinct(stamps.str.replace(r"^.*\|", "", regex=True), _time_of_day).T
+    parts = pc.extract_regex(pa.array(stamps), r"^\s*(?P<date>[\d./-]*)[T,\s]*(?P<time>(?s:.*?))\s*$")
+    dates, clock = (pc.struct_field(parts, name).to_pandas() for name in ("date", "time"))
+    days, order = _days(dates.where(dates != "", clock), order)
+    seconds, offsets = _each_distinct(clock, _time_of_day).T
     times = np.round((days * 86400 + seconds) * 1000).astype("int64").astype("datetime64[ms]")
     if timezone is not None:
         try:

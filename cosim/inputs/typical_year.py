@@ -80,9 +80,9 @@ def read_typical_year(path: Path, text: str) -> TypicalYear | None:
     return year
 
 
-def _cells(line: str) -> list[str]:
+def _cells(line: str, count: int = 1000) -> list[str]:
     delimiter = next((d for d in ";\t" if d in line), ",")
-    return [cell.strip(' "').replace(",", ".") for cell in line.split(delimiter)]
+    return [cell.strip(' "').replace(",", ".") for cell in line.split(delimiter, count)[:count]]
 
 
 def _epw(lines: list[tuple[int, str]]) -> Rows:
@@ -91,7 +91,7 @@ def _epw(lines: list[tuple[int, str]]) -> Rows:
     hourly = stated in ([], ["1"])
 
     def record(line: str) -> Record:
-        cells = _cells(line)
+        cells = _cells(line, 7)
         # Hour 1 is the one that ends at 01:00, and the temperature is read at its end.
         minutes = 60 if hourly else int(cells[4]) or 60
         value = float(cells[6] or "nan")
