@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -76,7 +77,7 @@ def _toml(value: Any) -> str:
 
 def command(folder: Path, keys: Keys) -> Measured:
     """The whole of `cosim run`, in a process of its own."""
-    out = folder / f"run{len(list(folder.iterdir()))}"
+    out = Path(tempfile.mkdtemp(dir=folder))
     arguments = [sys.executable, "-m", "cosim", "run", ROOT / "experiments/s3.toml", "--out", out]
     arguments += [f"--set={key}={_toml(value)}" for key, value in keys.items()]
     began = perf_counter()

@@ -12,7 +12,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from .nlp import Array
+from .layout import Array
 from .reduced import Indices, Reduced
 
 _INT, _REAL, _FLAG, _ADDRESS, _TEXT = c.c_int, c.c_double, c.c_bool, c.c_void_p, c.c_char_p

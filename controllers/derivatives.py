@@ -2,23 +2,9 @@
 
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
-from .nlp import Array, Nlp
-
-
-def differentiate(nlp: Nlp) -> list[Any]:
-    """The CasADi functions that `Derivatives` takes."""
-    multipliers, factor = ca.SX.sym("multipliers", nlp.g.numel()), ca.SX.sym("factor")
-    # Kind by kind, since long rows and long columns together would take a sweep for each.
-    jacobian = ca.vertcat(*(ca.jacobian(nlp.g[rows], nlp.x) for rows in nlp.constraints.slices))
-    hessian, _ = ca.hessian(factor * nlp.f + ca.dot(multipliers, nlp.g), nlp.x)
-    vectors = map(ca.densify, (nlp.f, ca.gradient(nlp.f, nlp.x), nlp.g))
-    return [
-        ca.Function("evaluate", [nlp.x, nlp.p, multipliers, factor], [expression])
-        for expression in (*vectors, jacobian, ca.tril(hessian))
-    ]
+from .layout import Array
 
 
 class Evaluator:

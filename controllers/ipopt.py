@@ -7,7 +7,7 @@ from importlib import import_module
 
 from . import bundled_ipopt
 from .derivatives import Derivatives
-from .nlp import Array, Bounds
+from .layout import Array, Bounds
 from .reduced import Point, Reduced
 
 Options = Mapping[str, float | int | str]

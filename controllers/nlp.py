@@ -3,68 +3,42 @@
 Pyomo's own routes to IPOPT need an executable or a library that pip does not install.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import casadi as ca
 import numpy as np
 import pyomo.core as pyo
-from numpy.typing import ArrayLike, NDArray
 from pyomo.core.expr import UnaryFunctionExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-Array = NDArray[np.float64]
+from .compiled import Compiled
+from .layout import Layout
 
 
-class Bounds(NamedTuple):
-    lbx: Array
-    ubx: Array
-    lbg: Array
-    ubg: Array
+def members(model: Any, kind: Any) -> list[Any]:
+    return [member for component in model.component_objects(kind) for member in component.values()]
 
 
-class Layout:
-    """Where each Pyomo component of one kind lies in a vector, and the shape of its index."""
-
-    def __init__(self, model: Any, kind: Any) -> None:
-        self.members: list[Any] = []
-        self._places: dict[str, tuple[slice, tuple[int, ...]]] = {}
-        for component in model.component_objects(kind):
-            first = len(self.members)
-            self.members += component.values()
-            sets = component.index_set().subsets() if component.is_indexed() else ()
-            shape = tuple(map(len, sets))
-            self._places[component.name] = slice(first, len(self.members)), shape
-
-    @property
-    def slices(self) -> list[slice]:
-        return [place for place, _ in self._places.values() if place.stop > place.start]
-
-    def pack(self, values: Mapping[str, ArrayLike]) -> Array:
-        """Components that are left out are zero."""
-        vector = np.zeros(len(self.members))
-        for name, value in values.items():
-            place, shape = self._places[name]
-            vector[place].reshape(shape)[...] = value
-        return vector
-
-    def unpack(self, vector: NDArray[Any]) -> dict[str, NDArray[Any]]:
-        """Views into the vector."""
-        return {name: vector[place].reshape(shape) for name, (place, shape) in self._places.items()}
+def _layout(model: Any, kind: Any) -> Layout:
+    places, size = {}, 0
+    for component in model.component_objects(kind):
+        sets = component.index_set().subsets() if component.is_indexed() else ()
+        places[component.name] = slice(size, size + len(component)), tuple(map(len, sets))
+        size += len(component)
+    return Layout(places, size)
 
 
 class Nlp:
     """Minimise f(x, p) within bounds on x and on g(x, p). The bounds may depend on p."""
 
     def __init__(self, model: Any) -> None:
-        self.variables, self.parameters = Layout(model, pyo.Var), Layout(model, pyo.Param)
-        self.x = ca.SX.sym("x", len(self.variables.members))
-        self.p = ca.SX.sym("p", len(self.parameters.members))
-        members = self.variables.members + self.parameters.members
+        kinds = (pyo.Var, pyo.Param, pyo.Constraint)
+        self.variables, self.parameters, self.constraints = (_layout(model, k) for k in kinds)
+        variables, parameters, constraints = (members(model, kind) for kind in kinds)
+        self.x, self.p = ca.SX.sym("x", len(variables)), ca.SX.sym("p", len(parameters))
         symbols = [*ca.vertsplit(self.x), *ca.vertsplit(self.p)]
-        translate = _Translator(dict(zip(map(id, members), symbols, strict=True)))
-        self.constraints = Layout(model, pyo.Constraint)
-        rows = [row.to_bounded_expression() for row in self.constraints.members]
+        translate = _Translator(dict(zip(map(id, variables + parameters), symbols, strict=True)))
+        rows = [row.to_bounded_expression() for row in constraints]
         (objective,) = model.component_data_objects(pyo.Objective)
         self.f = translate.column([objective.expr])
         self.g = translate.column([body for _, body, _ in rows])
@@ -72,15 +46,29 @@ class Nlp:
             "bounds",
             [self.p],
             [
-                translate.column([x.lower for x in self.variables.members], -np.inf),
-                translate.column([x.upper for x in self.variables.members], np.inf),
+                translate.column([x.lower for x in variables], -np.inf),
+                translate.column([x.upper for x in variables], np.inf),
                 translate.column([low for low, _, _ in rows], -np.inf),
                 translate.column([high for _, _, high in rows], np.inf),
             ],
         )
 
-    def bounds(self, parameters: Array) -> Bounds:
-        return Bounds(*(bound.full().ravel() for bound in self._bounds(parameters)))
+    def compile(self) -> Compiled:
+        x, f, g = self.x, self.f, self.g
+        multipliers, factor = ca.SX.sym("multipliers", g.numel()), ca.SX.sym("factor")
+        # Kind by kind, since long rows and long columns together would take a sweep for each.
+        kinds = [rows for rows, _ in self.constraints.places.values() if rows.stop > rows.start]
+        jacobian = ca.vertcat(*(ca.jacobian(g[rows], x) for rows in kinds))
+        hessian, _ = ca.hessian(factor * f + ca.dot(multipliers, g), x)
+        functions = [
+            ca.Function("evaluate", [x, self.p, multipliers, factor], [expression])
+            for expression in (
+                *map(ca.densify, (f, ca.gradient(f, x), g)),
+                jacobian,
+                ca.tril(hessian),
+            )
+        ]
+        return Compiled(self.variables, self.parameters, self.constraints, self._bounds, functions)
 
 
 class _Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]

@@ -1,15 +1,13 @@
 """Makes a plan for each slot, and keeps the last good one."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from . import searches
-from .derivatives import Derivatives, differentiate
-from .nlp import Array, Layout, Nlp
-from .problem import build_problem
+from .compiled import compiled
+from .derivatives import Derivatives
+from .layout import Array, Layout
 from .reduced import Point
 from .settings import Settings
 from .situation import Commands, Situation, parameters
@@ -28,18 +26,11 @@ class Attempt:
     """By room and slot, how far in PMV the plan leaves the band or the limits."""
 
 
-@lru_cache(maxsize=8)
-def _translated(settings: Settings) -> tuple[Nlp, list[Any]]:
-    """A sweep's runs mostly share their problem."""
-    nlp = Nlp(build_problem(settings))
-    return nlp, differentiate(nlp)
-
-
 class Planner:
     def __init__(self, settings: Settings, seed: int = 0) -> None:
         self.settings = settings
-        self._nlp, functions = _translated(settings)
-        self._derivatives = Derivatives(functions)
+        self._nlp = compiled(settings)
+        self._derivatives = Derivatives(self._nlp.functions)
         self._random = np.random.default_rng(seed)
         self._last: Point | None = None
         self._last_cost = 0.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .derivatives import Derivatives, Evaluator
-from .nlp import Array, Bounds
+from .layout import Array, Bounds
 
 Indices = NDArray[np.intp]
 

@@ -5,17 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from .ipopt import Options, Solution
-from .nlp import Array
+from .layout import Array
 from .reduced import Point
 from .situation import hold_of_slots, least_flows
 from .task import NEGLIGIBLE, Task
+
+
+def _pushed(distance: float) -> Options:
+    """How far inside its bounds a warm start is moved."""
+    kinds = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+    return {f"warm_start_{kind}": distance for kind in kinds}
+
 
 _FROM_AFAR: Options = {"mu_strategy": "adaptive"}
 _NEARBY: Options = {
     "mu_strategy": "adaptive",
     "warm_start_init_point": "yes",
-    **{f"warm_start_{what}": 1e-3 for what in ("bound_push", "bound_frac", "mult_bound_push")},
-    **{f"warm_start_slack_{what}": 1e-3 for what in ("bound_push", "bound_frac")},
+    **_pushed(1e-3),
     # The problem is well scaled, and for its band structure the cheapest ordering is as good.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
@@ -26,12 +32,15 @@ _NEARBY: Options = {
 _BOLD: Options = {
     **_NEARBY,
     "adaptive_mu_globalization": "never-monotone-mode",
-    "quality_function_max_section_steps": 2,
+    "mu_oracle": "probing",
+    "corrector_type": "affine",
     "alpha_for_y": "bound-mult",
     "fast_step_computation": "yes",
     "max_iter": 120,
 }
+_NEARLY_FITS = 0.2  # in K, mostly
 _SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm")
+_FEASIBLE = 1e-8
 _STATES = ("T_within_limits", "excess", "T_mass", "T_return")
 _BALANCES = ("room_balance", "desk_balance", "mass_balance", "return_balance")
 
@@ -67,7 +76,9 @@ def _nearby(task: Task, start: Point) -> Solution:
     margin = np.maximum(task.prices(start) / 2, 1)
     unused = task.variables(*_SLACKS) & (-start.bound_multipliers > margin)
     unused &= (start.x < NEGLIGIBLE) & (task.bounds.ubx > 0)
-    bold = task.fixing(unused, 0).solve(start, _BOLD)
+    # A start that nearly fits has most of its bounds right, and should stay close to them.
+    options = {**_BOLD, **_pushed(1e-5 if task.violation(start.x) < _NEARLY_FITS else 1e-2)}
+    bold = task.fixing(unused, 0).solve(start, options)
     if bold.succeeded and (bold.point.bound_multipliers[unused] <= 0).all():
         return bold
     return task.solve(bold.point if bold.succeeded else start, _NEARBY)
@@ -80,7 +91,7 @@ def _coasting(task: Task, start: Point) -> Solution | None:
     bounds, states = task.bounds, task.variables(*_STATES)
     idle = np.where(task.variables("held_supply"), start.x, 0).clip(bounds.lbx, bounds.ubx)
     found = task.only(_BALANCES, states, idle).solve(task.point(idle), _NEARBY)
-    if not found.succeeded or not task.admits(found.point.x):
+    if not found.succeeded or task.violation(found.point.x) > _FEASIBLE:
         return None
     return Solution(task.point(found.point.x), 0.0, found.status, found.iterations)
 

@@ -43,7 +43,7 @@ class Supervisor(Controller):
         self.outside_at: Array = Output("s", "The time of that distance", shape=(rooms,))
 
     def start(self) -> None:
-        from .planner import Planner  # Pyomo is slow to import, and an export does not need it
+        from .planner import Planner  # CasADi is slow to import, and an export does not need it
 
         self._planner = Planner(self._settings, int(self.seed))
         self._observer = Observer(self._settings)

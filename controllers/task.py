@@ -7,23 +7,23 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .compiled import Compiled
 from .derivatives import Derivatives
 from .ipopt import Options, Solution, solve
-from .nlp import Array, Bounds, Nlp
+from .layout import Array, Bounds
 from .reduced import Point
 from .settings import Settings
 from .situation import Situation
 
 Mask = NDArray[np.bool_]
 NEGLIGIBLE = 1e-4  # in kWh, K and m3/s alike
-_FEASIBLE = 1e-8
 
 
 @dataclass(frozen=True)
 class Task:
     settings: Settings
     now: Situation
-    nlp: Nlp
+    nlp: Compiled
     derivatives: Derivatives
     parameters: Array
     bounds: Bounds
@@ -70,7 +70,7 @@ class Task:
     def rows(self, x: Array) -> Array:
         return self._at(x).constraints().copy()
 
-    def admits(self, x: Array) -> bool:
+    def violation(self, x: Array) -> float:
         bounds, rows = self.bounds, self.rows(x)
         excesses = (bounds.lbx - x, x - bounds.ubx, bounds.lbg - rows, rows - bounds.ubg)
-        return all((excess <= _FEASIBLE).all() for excess in excesses)
+        return max(float(excess.max()) for excess in excesses)

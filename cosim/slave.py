@@ -3,8 +3,9 @@
 import math
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -13,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from cosim.errors import InputError, suggest
+from cosim import files
+from cosim.errors import InputError, RunError, suggest
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,17 @@ class Controller:
     def warn(self, message: str) -> None:
         """Show a message after the run, and keep it in the summary."""
         self._report(message)
+
+
+def remembered(key: Iterable[str | bytes], make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, from the cache if it has been made for the same key before."""
+    path = files.cache_folder() / f"{files.digest(key)[:32]}.gz"
+    with suppress(OSError, zlib.error):
+        return zlib.decompress(path.read_bytes(), wbits=31)
+    content = make()
+    with suppress(RunError), files.writing(path) as partial:
+        partial.write_bytes(zlib.compress(content, level=1, wbits=31))
+    return content
 
 
 @dataclass(frozen=True)

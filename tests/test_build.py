@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import fmpy
 import pytest
@@ -14,6 +13,8 @@ from fmpy.validation import validate_fmu
 from cosim import RunError
 from cosim.building import catalog
 from cosim.export import compiler
+from cosim.export.python_fmu import export_controller
+from cosim.slave import ControllerSpec
 from support import EXPERIMENTS, ROOT, cli, export_text
 
 MODEL = "model M output Real x(start=1, fixed=true); equation der(x) = -x; end M;"
@@ -101,21 +102,20 @@ def test_the_compiler_is_cc_then_the_path_then_ziglang(monkeypatch):
         compiler.find_compiler()
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's /proc")
-def test_a_python_fmu_leaves_no_state_for_the_exit_to_release_twice():
-    """That corrupts the heap only now and then, but the state's thread always shows."""
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="needs Valgrind")
+def test_a_python_fmu_is_not_released_twice_at_the_exit():
+    """That corrupts the heap only now and then, but Valgrind sees it every time."""
     script = """
-import os
-from cosim.export.python_fmu import export_controller
+import sys, pathlib
 from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
-from cosim.slave import ControllerSpec
 
-with Package(export_controller(ControllerSpec("spot", {}), "SpotController")) as package:
-    before = len(os.listdir("/proc/self/task"))
+with Package(pathlib.Path(sys.argv[1])) as package:
     model = in_process(package.blueprint())
     model.open("spot", {}, 30)
     model.close()
-    print(len(os.listdir("/proc/self/task")) - before)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"
+    fmu = export_controller(ControllerSpec("spot", {}), "SpotController")
+    command = ["valgrind", "--undef-value-errors=no", sys.executable, "-c", script, fmu]
+    findings = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "finalizePythonInterpreter" not in findings

@@ -21,6 +21,7 @@ def test_run_prints_its_figures_and_writes_the_folder(tmp_path):
     folder = tmp_path / "results/s2"
     expected = {
         "experiment.toml",
+        "plans.csv",
         "report.html",
         "summary.json",
         "timeseries.csv",

@@ -29,7 +29,7 @@ def best_of_casadis_wrapper(settings, now):
     quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
     solver = ca.nlpsol("whole", "ipopt", {"x": nlp.x, "p": nlp.p, "f": nlp.f, "g": nlp.g}, quiet)
     given = nlp.parameters.pack(parameters(settings, now))
-    bounds = nlp.bounds(given)._asdict()
+    bounds = nlp.compile().bounds(given)._asdict()
     starts = random.uniform(0, 30, (5, nlp.x.numel()))
     return min(float(solver(x0=start, p=given, **bounds)["f"]) for start in starts)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from cosim.controllers import task
-from cosim.controllers.nlp import Nlp
+from cosim.controllers.nlp import Nlp, members
 from cosim.controllers.problem import build_problem
 from cosim.controllers.situation import Situation, parameters
 from scipy.integrate import solve_ivp
@@ -81,15 +81,15 @@ def test_the_translation_agrees_with_pyomo(penalty):
         settings_of("s3.toml", {"control.penalty": penalty, "control.horizon": "1h"})
     )
     nlp, random = Nlp(model), np.random.default_rng(0)
-    x, p = (
-        random.uniform(0.1, 2, len(layout.members)) for layout in (nlp.variables, nlp.parameters)
-    )
-    for member, value in zip(nlp.variables.members + nlp.parameters.members, [*x, *p], strict=True):
+    x, p = (random.uniform(0.1, 2, layout.size) for layout in (nlp.variables, nlp.parameters))
+    for member, value in zip(
+        members(model, pyo.Var) + members(model, pyo.Param), [*x, *p], strict=True
+    ):
         member.set_value(value, **({"skip_validation": True} if member.is_variable_type() else {}))
     cost, rows = ca.Function("all", [nlp.x, nlp.p], [nlp.f, nlp.g])(x, p)
     assert float(cost) == pytest.approx(pyo.value(model.cost))
     np.testing.assert_allclose(
-        rows.full().ravel(), [pyo.value(row.body) for row in nlp.constraints.members]
+        rows.full().ravel(), [pyo.value(row.body) for row in members(model, pyo.Constraint)]
     )
 
 

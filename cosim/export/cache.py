@@ -1,7 +1,5 @@
 """Keeps built FMUs under a key made of all that went into them."""
 
-import hashlib
-import os
 import platform
 import sys
 import zipfile
@@ -11,23 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from filelock import FileLock
-from platformdirs import user_cache_path
 
 from cosim import files, units
 from cosim.errors import RunError
+from cosim.files import cache_folder, digest
 
 _TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("COSIM_CACHE") or user_cache_path("cosim")).absolute()
-
-
-def digest(parts: Iterable[str | bytes]) -> str:
-    total = hashlib.sha256()
-    for part in parts:
-        total.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
-    return total.hexdigest()
 
 
 def digest_of_files(root: Path, *patterns: str) -> str:

@@ -7,6 +7,8 @@ import sys
 import tempfile
 import threading
 import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -50,7 +52,7 @@ def export_controller(spec: ControllerSpec, name: str) -> Path:
     packed: dict[str, bytes] = {}
     if spec.file:
         Slave(spec)  # so that a mistake is reported from the user's file, and not from a copy
-        _collect_modules(Path(spec.file), packed)
+        packed = modules_of(Path(spec.file))
         spec = replace(spec, file=f"{_CODE}/{Path(spec.file).name}")
     else:
         code.append(Path(inspect.getfile(spec.load_class())).parent)
@@ -58,13 +60,25 @@ def export_controller(spec: ControllerSpec, name: str) -> Path:
     return cached(name, content, lambda guid: _build(spec, packed, name, guid))
 
 
-def _collect_modules(file: Path, packed: dict[str, bytes]) -> None:
-    packed[file.name] = file.read_bytes()
-    for node in ast.walk(ast.parse(packed[file.name])):
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
-            if f"{name}.py" not in packed and (file.parent / f"{name}.py").is_file():
-                _collect_modules(file.parent / f"{name}.py", packed)
+def modules_of(file: Path) -> dict[str, bytes]:
+    """The file, and the modules beside it that it imports."""
+    found: dict[str, bytes] = {}
+    pending = [file]
+    while pending:
+        module = pending.pop()
+        if module.name not in found and module.is_file():
+            found[module.name] = module.read_bytes()
+            pending += [file.parent / f"{name}.py" for name in _imports(found[module.name])]
+    return found
+
+
+def _imports(code: bytes) -> Iterator[str]:
+    with suppress(SyntaxError, ValueError):  # which loading it reports better
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                yield node.module
 
 
 def _build(
