@@ -4,13 +4,20 @@ BIN := $(VENV)/bin
 # More extras for `make test`, such as EXTRAS=cyipopt.
 EXTRAS ?=
 
-.PHONY: run test lint fmus bench docs clean
+.PHONY: run test lint fmus paper paper-quick bench docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
 
 fmus: $(VENV)/.installed
 	$(BIN)/cosim build experiments/s3.toml --out fmus
+
+# Your own data: make paper ARGS="--set weather.file=… --set occupancy.file=…"
+paper: $(VENV)/.installed
+	$(BIN)/cosim sweep experiments/paper.toml --out results/paper $(ARGS)
+
+paper-quick: $(VENV)/.installed
+	$(BIN)/cosim sweep experiments/paper.toml --out results/paper --days 1 $(ARGS)
 
 test: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/pytest -n auto

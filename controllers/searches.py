@@ -22,11 +22,11 @@ _NEARBY: Options = {
     "mu_strategy": "adaptive",
     "warm_start_init_point": "yes",
     **_pushed(1e-3),
-    # The problem is well scaled, and for its band structure the cheapest ordering is as good.
+    # The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
-    "mumps_pivot_order": 2,
-    "mumps_mem_percent": 100,
+    "mumps_pivot_order": 6,
+    "mumps_mem_percent": 40,
 }
 # These drop safeguards on the way to the optimum, and leave the test for it as it is.
 _BOLD: Options = {
@@ -35,6 +35,7 @@ _BOLD: Options = {
     "mu_oracle": "probing",
     "corrector_type": "affine",
     "alpha_for_y": "bound-mult",
+    "accept_every_trial_step": "yes",
     "fast_step_computation": "yes",
     "max_iter": 120,
 }

@@ -4,11 +4,11 @@ import gc
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from cosim.errors import CosimError
+from cosim.errors import CosimError, RunError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -60,6 +60,56 @@ def run(
         result = runner.run_experiment(experiment, file, out, csv, overwrite, progress)
     runner.require_complete(result)
     terminal.show_result(result)
+
+
+@app.command()
+def sweep(
+    file: Annotated[Path, typer.Argument(help="A study file.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The study's folder; by default results/<name>.")
+    ] = None,
+    assignments: Assignments = None,
+    days: Annotated[
+        int | None, typer.Option(min=1, help="Thin each range of days to this many.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Runs at once; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Run every combination of a study. Started again, it does only what is missing."""
+    from cosim import terminal
+    from cosim.experiment.overrides import parse_assignments
+    from cosim.study import sweep as study
+
+    out, overrides = out or Path("results", file.stem), parse_assignments(assignments or [])
+    with terminal.progress_bars(log_interval=60) as progress:
+        tally = study.sweep(file, out, overrides, days, jobs, scheduler, progress)
+    print(f"{tally.runs} runs, {tally.reused} of them from before, {len(tally.failures)} failed.")
+    print(f"Table: {out / 'runs.csv'}\nReport: {out / 'report.html'}")
+    if tally.failures:
+        raise RunError("\n".join(f"Failed with {failure}" for failure in tally.failures[:3]))
+
+
+@app.command()
+def fit_pmv(
+    season: Annotated[
+        Literal["winter", "summer"] | None, typer.Option(help="By default both.")
+    ] = None,
+    clothing: Annotated[
+        float | None, typer.Option(help="In clo; by default 1 in winter and 0.5 in summer.")
+    ] = None,
+    humidity: Annotated[float, typer.Option(help="Relative, in %.")] = 50,
+    activity: Annotated[float, typer.Option(help="In met.")] = 1.1,
+) -> None:
+    """Fit the comfort model to ASHRAE 55's PMV, and print it for an experiment file."""
+    from cosim import comfort_fit
+
+    for name in [season] if season else comfort_fit.CLOTHING:
+        worn = comfort_fit.CLOTHING[name] if clothing is None else clothing
+        print(comfort_fit.fitted_table(name, worn, humidity, activity))
 
 
 @app.command()

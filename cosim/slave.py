@@ -7,7 +7,8 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -91,7 +92,7 @@ class ControllerSpec:
 
     def load_class(self) -> type[Controller]:
         if self.file is None:
-            known = {point.name: point for point in entry_points(group="cosim.controllers")}
+            known = _installed()
             if self.reference not in known:
                 hint = suggest(self.reference, sorted(known))
                 raise InputError(f"No controller named {self.reference} is installed. {hint}")
@@ -110,6 +111,11 @@ class ControllerSpec:
         kind = self.load_class()
         with _blamed_on(self.file):
             return kind(**self.settings)
+
+
+@cache
+def _installed() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group="cosim.controllers")}
 
 
 def _classes_in(file: Path) -> dict[str, type[Controller]]:

@@ -1,15 +1,18 @@
 """What the commands show in a terminal."""
 
+import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from time import monotonic
 
 from rich import box
 from rich.console import Console
 from rich.progress import (
     BarColumn,
+    MofNCompleteColumn,
     Progress,
     TaskID,
-    TaskProgressColumn,
     TextColumn,
     TimeRemainingColumn,
 )
@@ -21,26 +24,40 @@ from cosim.results.overview import Section
 
 
 @contextmanager
-def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
-    """A function that takes a label, the work done and the work in all."""
+def progress_bars(log_interval: float = math.inf) -> Iterator[Callable[[str, int, int], None]]:
+    """A function that takes a label, the work done and the work in all.
+
+    Where there is no terminal, it prints a line every `log_interval` seconds.
+    """
     console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
-        TaskProgressColumn(),
+        MofNCompleteColumn(),
         TimeRemainingColumn(),
     )
     with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
+        *columns,
+        speed_estimate_period=600,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
     ) as bars:
         preparing = bars.add_task("Preparing", total=None)
         tasks: dict[str, TaskID] = {}
 
+        logged = monotonic()
+
         def update(label: str, done: int, total: int) -> None:
+            nonlocal logged
             if label not in tasks:
                 bars.update(preparing, visible=False)
                 tasks[label] = bars.add_task(label, total=total)
             bars.update(tasks[label], completed=done)
+            if not console.is_terminal and monotonic() > logged + log_interval:
+                logged, left = monotonic(), bars.tasks[tasks[label]].time_remaining
+                estimate = f", about {math.ceil(left / 60)} min left" if left else ""
+                print(f"{label}: {done} of {total}{estimate}", file=sys.stderr, flush=True)
 
         yield update
 

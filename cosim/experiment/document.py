@@ -38,8 +38,16 @@ def read_toml(path: Path) -> Document:
     return document
 
 
+def is_study(document: Document) -> bool:
+    return not document.keys() & {"zones", "components"} and bool(
+        document.keys() & {"base", "vary", "cases"}
+    )
+
+
 def read_document(path: Path, overrides: Mapping[str, Any]) -> Document:
     document = read_toml(path)
+    if is_study(document):
+        raise InputError(f"{path} is a study. Run it with `cosim sweep`.")
     for key, value in overrides.items():
         apply_override(document, key, value, Path.cwd())
     return document
@@ -54,9 +62,13 @@ def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document
         raise refusal(error, Experiment, path) from None
 
 
-def as_toml(experiment: Experiment) -> str:
+def as_document(experiment: Experiment) -> Document:
     used = None if experiment.zones else {"format", "run", "weather", "components"}
-    return tomli_w.dumps(experiment.model_dump(include=used, exclude_none=True))
+    return experiment.model_dump(include=used, exclude_none=True)
+
+
+def as_toml(experiment: Experiment) -> str:
+    return tomli_w.dumps(as_document(experiment))
 
 
 def _merged(defaults: Any, given: Any) -> Any:

@@ -63,8 +63,9 @@ def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from tables_in(argument)
 
 
-def _all_keys(table: type[BaseModel]) -> Iterator[str]:
+def _all_keys(table: type[BaseModel], *outer: type[BaseModel]) -> Iterator[str]:
     for name, field in table.model_fields.items():
         yield name
         for inner in tables_in(field.annotation):
-            yield from (f"{name}.{key}" for key in _all_keys(inner))
+            if inner not in (table, *outer):
+                yield from (f"{name}.{key}" for key in _all_keys(inner, table, *outer))

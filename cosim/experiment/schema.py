@@ -43,6 +43,10 @@ class Experiment(Table):
     def calendar_season(self) -> Literal["winter", "summer"]:
         return "summer" if self.run.start.month in _SUMMER_MONTHS else "winter"
 
+    def baseline(self) -> Self:
+        changes = {"strategy": self.control.baseline, "baseline": "none"}
+        return self.model_copy(update={"control": self.control.model_copy(update=changes)})
+
     def ticks(self, seconds: float) -> int:
         return round(seconds / self.run.step)
 

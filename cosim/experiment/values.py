@@ -23,7 +23,11 @@ _TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)\s*"
 
 class Table(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
     )
 
 

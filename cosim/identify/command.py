@@ -169,6 +169,5 @@ def _write_plot(experiment: Experiment, fits: Mapping[str, RoomFit], out: Path) 
         "figures.html",
         title=f"Room models of {out.name}",
         notes=[setting, METHOD],
-        tables=[Section("", *error_table(fits))],
-        sections={"Held-back data": charts},
+        blocks=[("Held-back data", Section("", *error_table(fits)), charts)],
     )

@@ -34,7 +34,9 @@ def parse_stamps(
 ) -> tuple[Times, str | None]:
     """Local clock times, and the order of day and month where that had to be decided."""
     # Dates and times of day repeat, so each distinct one is parsed once.
-    parts = pc.extract_regex(pa.array(stamps), r"^\s*(?P<date>[\d./-]*)[T,\s]*(?P<time>(?s:.*?))\s*$")
+    parts = pc.extract_regex(
+        pa.array(stamps), r"^\s*(?P<date>[\d./-]*)[T,\s]*(?P<time>(?s:.*?))\s*$"
+    )
     dates, clock = (pc.struct_field(parts, name).to_pandas() for name in ("date", "time"))
     days, order = _days(dates.where(dates != "", clock), order)
     seconds, offsets = _each_distinct(clock, _time_of_day).T

@@ -59,8 +59,11 @@ class Chart:
 
 
 def rounded(values: Iterable[float]) -> list[float | None]:
-    """JSON has no NaN."""
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+    """To six digits. JSON has no NaN."""
+    array = np.fromiter(values, float)
+    usual = np.isfinite(array) & (np.abs(array) > 1e-15)
+    scale = 10 ** (5 - np.floor(np.log10(np.abs(array), where=usual, out=np.zeros_like(array))))
+    return list(np.where(np.isfinite(array), np.round(array * scale) / scale, np.array(None)))
 
 
 class Axis:
@@ -88,11 +91,13 @@ class Axis:
 class Recording(Axis):
     """A run's columns, averaged down to as many points as a browser draws quickly."""
 
-    def __init__(self, path: Path, start: datetime | None, step: float) -> None:
+    def __init__(
+        self, path: Path, start: datetime | None, step: float, points: int = MAX_POINTS
+    ) -> None:
         self._file = pq.ParquetFile(path)
         self.columns: list[str] = self._file.schema_arrow.names
         self.rows: int = self._file.metadata.num_rows
-        self.stride = max(1, math.ceil(self.rows / MAX_POINTS))
+        self.stride = max(1, math.ceil(self.rows / points))
         super().__init__(start, step * self.stride)
 
     def values(self, *names: str) -> Array:

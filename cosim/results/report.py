@@ -7,7 +7,7 @@ from cosim.results.building_charts import BuildingCharts
 from cosim.results.charts import PALETTE, Chart, Recording
 from cosim.results.diagram import diagram
 from cosim.results.folder import REPORT, TIMESERIES, Result
-from cosim.results.page import write_page
+from cosim.results.page import Block, write_page
 from cosim.results.plan_charts import plan_charts, troubled_plans
 
 _MAX_SIGNAL_CHARTS = 24
@@ -19,11 +19,14 @@ def write_report(result: Result) -> None:
     summaries = [summary, other] if other else [summary]
     run = recording(result)
     sections = _building(result, run) if run.rows and "rooms" in summary else {}
-    start, plans = datetime.fromisoformat(summary["start"]), result.plans
-    if plans is not None and (charts := plan_charts(plans, start)):
-        sections["Plans"] = charts
     if run.rows and summary["components"]:
         sections |= _components(result, run)
+    blocks: list[Block] = [(heading, None, charts) for heading, charts in sections.items()]
+    if (plans := result.plans) is not None and len(plans):
+        start = datetime.fromisoformat(summary["start"])
+        blocks.append(("Plans", None, plan_charts(plans, start)))
+        if (troubled := troubled_plans(plans, start)).rows:
+            blocks.append(("Plans in trouble", troubled, []))
     write_page(
         result.folder / REPORT,
         "report.html",
@@ -33,8 +36,7 @@ def write_report(result: Result) -> None:
         warnings=overview.warnings_of(summary, other),
         headings=[s.get("strategy") for s in summaries],
         rows=overview.figure_rows(summaries),
-        sections=sections,
-        troubled=None if plans is None else troubled_plans(plans, start),
+        blocks=blocks,
         stride=run.stride,
         diagram=diagram(summary["wiring"]),
     )

@@ -48,11 +48,9 @@ def blamed_on(path: Path) -> Iterator[None]:
 @contextmanager
 def prepared(experiment: Experiment, path: Path) -> Iterator[list[Case]]:
     """The experiment's case, and then its baseline's."""
-    variants = [experiment]
-    if experiment.control.baseline != "none":
-        changes = {"strategy": experiment.control.baseline, "baseline": "none"}
-        control = experiment.control.model_copy(update=changes)
-        variants.append(experiment.model_copy(update={"control": control}))
+    variants = [experiment] + (
+        [] if experiment.control.baseline == "none" else [experiment.baseline()]
+    )
     with ExitStack() as libraries:
         cases = []
         with blamed_on(path):

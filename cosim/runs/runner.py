@@ -63,6 +63,7 @@ def run_experiment(
     csv: bool = False,
     overwrite: bool = False,
     progress: Progress = lambda *_: None,
+    report: bool = True,
 ) -> Result:
     """Writes the result folder, whether or not the run completes."""
     if out:
@@ -75,9 +76,9 @@ def run_experiment(
         for baseline in baselines if summary["status"] == "complete" else ():
             with initialised(baseline) as master:
                 other = _simulate(baseline, master, folder / layout.BASELINE, progress)
-            _finish(folder / layout.BASELINE, other, csv)
+            _finish(folder / layout.BASELINE, other, csv, report)
             summary |= comparison(summary, other)
-        return _finish(folder, summary, csv)
+        return _finish(folder, summary, csv, report)
 
 
 def _simulate(case: Case, master: Master, folder: Path, progress: Progress) -> dict[str, Any]:
@@ -104,9 +105,10 @@ def _simulate(case: Case, master: Master, folder: Path, progress: Progress) -> d
     return summarise(case, outcome, metrics, plans)
 
 
-def _finish(folder: Path, summary: dict[str, Any], csv: bool) -> Result:
+def _finish(folder: Path, summary: dict[str, Any], csv: bool, report: bool) -> Result:
     files.write_text(folder / layout.SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
     if csv:
         write_csv(folder / layout.TIMESERIES, folder / layout.CSV)
-    write_report(Result(folder))
+    if report:
+        write_report(Result(folder))
     return Result(folder)

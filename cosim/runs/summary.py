@@ -16,7 +16,7 @@ from cosim.master.outline import outline
 from cosim.results.folder import FORMAT
 from cosim.runs.cases import Case
 
-_LIBRARIES = ("cosim", "casadi", "fmpy", "numpy", "pyomo", "pythonfmu", "rumoca")
+LIBRARIES = ("cosim", "casadi", "fmpy", "numpy", "pyomo", "pythonfmu", "rumoca")
 
 
 def summarise(
@@ -49,7 +49,7 @@ def summarise(
         "warnings": [*case.notes(), *outcome.warnings, *plans.notes()],
         "inputs": {kind: _provenance(origin, run.seed) for kind, origin in origins.items()},
         "fmus": {name: files.sha256(file) for name, file in case.fmus.items()},
-        "versions": {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
+        "versions": {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}},
         "wiring": outline(case.wiring),
     }
 
@@ -76,4 +76,7 @@ def comparison(summary: dict[str, Any], baseline: dict[str, Any]) -> dict[str, A
         cause = baseline.get("error", "the run was interrupted.")
         return {"status": baseline["status"], "error": f"In the baseline, {cause}"}
     own, other = summary["energy_kwh"]["total"], baseline["energy_kwh"]["total"]
-    return {"savings_percent": 100 * (1 - own / other) if other > 1e-6 else None}
+    return {
+        "savings_percent": 100 * (1 - own / other) if other > 1e-6 else None,
+        "baseline_share": baseline["discomfort"]["share"],
+    }

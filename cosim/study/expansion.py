@@ -1,0 +1,138 @@
+"""Expands a study file into its runs."""
+
+import itertools
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cosim.errors import InputError
+from cosim.experiment.document import read_toml
+from cosim.experiment.overrides import with_paths
+from cosim.experiment.problems import refusal
+from cosim.experiment.schema import Experiment
+from cosim.runs.cases import load_experiment
+from cosim.study.schema import Days, Group, Study, is_range
+
+MAX_RUNS = 100_000
+Cell = str | int | float | bool
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One run, or the part of it that some tables of the study settle."""
+
+    base: Path | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, Cell] = field(default_factory=dict)
+    """What sets it apart from the others."""
+
+    def __or__(self, inner: "Variant") -> "Variant":
+        outer = {key: value for key, value in self.overrides.items() if key not in inner.overrides}
+        return Variant(
+            inner.base or self.base, outer | inner.overrides, self.columns | inner.columns
+        )
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.columns.items())
+
+    def experiment(self, study: Path) -> Experiment:
+        if self.base is None:
+            raise InputError(f'{study}: a run has no experiment. Add one, as base = "s1.toml".')
+        try:
+            return load_experiment(self.base, self.overrides)
+        except InputError as error:
+            raise InputError(
+                f"{study}: in the run with {self.label or 'its settings'}:\n{error}"
+            ) from None
+
+
+def read_study(path: Path) -> Study:
+    document = read_toml(path)
+    if "zones" in document or "components" in document:
+        raise InputError(f"{path} is an experiment. Use `cosim run`, or name it as a study's base.")
+    try:
+        return Study.model_validate(document, context={"folder": path.parent})
+    except ValidationError as error:
+        raise refusal(error, Study, path) from None
+
+
+def expand(
+    study: Study, path: Path, overrides: Mapping[str, Any], days: int | None
+) -> list[Variant]:
+    """`days` thins every range of days. `overrides` come last, and replace what is varied."""
+    expansion = _Expansion(path, overrides, days)
+    return [variant | Variant(None, dict(overrides)) for variant in expansion.of(study)]
+
+
+@dataclass(frozen=True)
+class _Expansion:
+    path: Path
+    overrides: Mapping[str, Any]
+    days: int | None
+
+    def of(self, group: Group) -> list[Variant]:
+        bases = group.base or []
+        stems = [base.stem for base in bases]
+        names = stems if len(set(stems)) == len(stems) else list(map(str, bases))
+        axes = [
+            [Variant(b, {}, {"base": n}) for b, n in zip(bases, names, strict=True)] or [Variant()],
+            [Variant(None, {key: self._located(key, value) for key, value in group.set.items()})],
+            *(list(self._varied(key, values)) for key, values in group.vary.items()),
+            *(
+                [
+                    Variant(columns={axis: label}) | inner
+                    for label, case in cases.items()
+                    for inner in self.of(case)
+                ]
+                for axis, cases in group.cases.items()
+            ),
+        ]
+        variants = [Variant()]
+        for axis in axes:
+            if len(variants) * len(axis) > MAX_RUNS:
+                raise InputError(f"{self.path}: this makes more than {MAX_RUNS} runs. Split it.")
+            variants = [outer | inner for outer, inner in itertools.product(variants, axis)]
+        return variants
+
+    def _located(self, key: str, value: Any) -> Any:
+        return with_paths(key, value, lambda file: self.path.parent.resolve() / file.expanduser())
+
+    def _varied(self, key: str, values: Any) -> Iterator[Variant]:
+        values = [self.overrides[key]] if key in self.overrides else values
+        if not is_range(values) and not (isinstance(values, list) and values):
+            raise InputError(
+                f"{self.path}: vary.{key} should be a list of values or a range of days. "
+                "One fixed value goes under [set]."
+            )
+        seen = set()
+        for item in values if isinstance(values, list) else [values]:
+            for value in self._days(key, item) if is_range(item) else [item]:
+                if cell(value) in seen:
+                    raise InputError(f"{self.path}: vary.{key} has {cell(value)} twice.")
+                seen.add(cell(value))
+                yield Variant(None, {key: self._located(key, value)}, {key: cell(value)})
+
+    def _days(self, key: str, table: dict[str, Any]) -> list[date]:
+        try:
+            days = Days.model_validate(table)
+        except ValidationError as error:
+            raise refusal(error, Days, f"{self.path}: vary.{key}") from None
+        return _spread(_spread(days.all(), days.count), self.days)
+
+
+def _spread(days: list[date], count: int | None) -> list[date]:
+    """The middle one of each of `count` equal stretches."""
+    count = min(count or len(days), len(days))
+    return [days[(2 * part + 1) * len(days) // (2 * count)] for part in range(count)]
+
+
+def cell(value: Any) -> Cell:
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if isinstance(value, Cell) else json.dumps(value, default=str, ensure_ascii=False)

@@ -1,0 +1,122 @@
+"""A sweep's folder: a result folder for each run, and the table of them all."""
+
+import json
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from cosim import files
+from cosim.errors import InputError, RunError
+from cosim.experiment.document import as_toml
+from cosim.experiment.schema import Experiment
+from cosim.results import folder as layout
+from cosim.results.timeseries import csv_writer
+from cosim.study.jobs import Bundle
+from cosim.study.worker import Reply
+
+TABLE, MANIFEST, RUNS = "runs.csv", "sweep.json", "runs"
+_NOT_FIGURES = {"format", "name", "status", "error", "inputs", "fmus", "versions", "wiring"}
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        taken = [
+            name
+            for name in (TABLE, RUNS, layout.REPORT, layout.SUMMARY)
+            if (self.folder / name).exists()
+        ]
+        if taken and not (self.folder / MANIFEST).exists():
+            raise InputError(
+                f"{self.folder} holds a {taken[0]} that no sweep wrote. Choose another folder."
+            )
+        lock = FileLock(self.folder / ".lock", timeout=0)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"Another sweep is writing to {self.folder}.") from None
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be written to: {error.strerror}.") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def finished(self, key: str) -> dict[str, Any] | None:
+        result = layout.Result(self.folder / RUNS / key)
+        try:
+            whole = result.summary["status"] == "complete" and result.units
+        except (OSError, ValueError):
+            return None
+        return figures(result.summary) if whole else None
+
+    def keep(
+        self, key: str, reply: Reply, experiment: Experiment, bundles: Mapping[str, Bundle]
+    ) -> dict[str, Any]:
+        """The folder appears whole, and names the user's files in place of the worker's copies."""
+
+        def at_home(value: Any) -> Any:
+            if isinstance(value, dict | list):
+                is_list = isinstance(value, list)
+                return [*map(at_home, value)] if is_list else {k: at_home(value[k]) for k in value}
+            if isinstance(value, str) and reply.stage and reply.stage in value:
+                for name, bundle in bundles.items():
+                    value = value.replace(str(Path(reply.stage, name)), bundle.folder)
+                return value.replace(f"{reply.stage}/", "")
+            return value
+
+        if reply.error:
+            return {"status": "failed", "error": at_home(reply.error)}
+        target, partial = self.folder / RUNS / key, self.folder / RUNS / f".{key}.partial"
+        shutil.rmtree(partial, ignore_errors=True)
+        for name, content in reply.files.items():
+            if name.endswith(layout.SUMMARY):
+                content = json.dumps(at_home(json.loads(content)), indent=2).encode() + b"\n"
+            elif name.endswith(layout.EXPERIMENT):
+                own = experiment if name == layout.EXPERIMENT else experiment.baseline()
+                content = (layout.STORED_HEADING + as_toml(own)).encode()
+            with files.writing(partial / name) as file:
+                file.write_bytes(content)
+        try:
+            shutil.rmtree(target, ignore_errors=True)
+            partial.rename(target)
+        except OSError as error:
+            raise RunError(f"{target}: cannot be written: {error.strerror}.") from None
+        return figures(layout.Result(target).summary)
+
+    def write_table(self, rows: Sequence[Mapping[str, Any]], first: Sequence[str]) -> None:
+        headings = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
+        with csv_writer(self.folder / TABLE, headings) as write:
+            write([row.get(name) for name in headings] for row in rows)
+
+
+def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Its single values, under dotted names."""
+
+    def flat(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, value in table.items():
+            if isinstance(value, dict):
+                yield from flat(f"{prefix}{key}.", value)
+            elif not isinstance(value, list):
+                yield f"{prefix}{key}", value
+
+    shown = {key: value for key, value in summary.items() if key not in _NOT_FIGURES}
+    return {
+        "status": summary["status"],
+        "error": summary.get("error"),
+        **dict(flat("", shown)),
+        **{
+            f"inputs.{kind}": Path(o.get("file", "generated")).name
+            for kind, o in summary["inputs"].items()
+        },
+        "warnings": len(summary["warnings"]),
+    }

@@ -1,0 +1,114 @@
+"""Runs what a study's folder still lacks."""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from cosim import files
+from cosim.errors import RunError
+from cosim.runs.runner import Progress
+from cosim.study import pool
+from cosim.study.expansion import expand, read_study
+from cosim.study.figures import check_figures
+from cosim.study.jobs import Packer
+from cosim.study.report import write_study_report
+from cosim.study.store import MANIFEST, RUNS, Store
+
+FORMAT = 1
+_TABLE_INTERVAL = 10.0  # s
+
+
+@dataclass(frozen=True)
+class Tally:
+    runs: int
+    reused: int
+    failures: list[str]
+
+
+def sweep(
+    path: Path,
+    out: Path,
+    overrides: Mapping[str, Any],
+    days: int | None = None,
+    cores: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = lambda *_: None,
+) -> Tally:
+    study, packer, store = read_study(path), Packer(), Store(out)
+    variants = expand(study, path, overrides, days)
+    jobs = [packer.job(v.base.stem if v.base else "", v.experiment(path)) for v in variants]
+    settings = list(dict.fromkeys(name for variant in variants for name in variant.columns))
+    check_figures(study.report, [variant.columns for variant in variants], path)
+    distinct = {job.key: (job, variant) for job, variant in zip(jobs, variants, strict=True)}
+
+    def write_table() -> None:
+        rows = [
+            {
+                **done.get(job.key, {"status": "pending"}),
+                **dict.fromkeys(settings),
+                **variant.columns,
+            }
+            | {"folder": f"{RUNS}/{job.key}" if "steps" in done.get(job.key, ()) else None}
+            for job, variant in zip(jobs, variants, strict=True)
+        ]
+        store.write_table(rows, [*settings, "status"])
+
+    with store.claimed():
+        manifest = {"format": FORMAT, "name": path.stem, "settings": settings}
+        manifest["report"] = study.report.model_dump(mode="json")
+        files.write_text(out / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+        (out / "report.html").unlink(missing_ok=True)
+        done = {key: found for key in distinct if (found := store.finished(key))}
+        reused, left = (
+            sum(job.key in done for job in jobs),
+            [j for j, _ in distinct.values() if j.key not in done],
+        )
+        write_table()
+        replies = (
+            pool.on_cluster(left, packer.bundles, scheduler)
+            if scheduler
+            else pool.locally(left, packer.bundles, cores)
+        )
+        progress(path.stem, 0, len(left))
+        written = monotonic()
+        try:
+            with _terminating_as_interruption(), closing(replies):
+                for count, (job, reply) in enumerate(replies, start=1):
+                    experiment = distinct[job.key][1].experiment(path)
+                    done[job.key] = store.keep(job.key, reply, experiment, packer.bundles)
+                    progress(path.stem, count, len(left))
+                    if monotonic() > written + _TABLE_INTERVAL:
+                        write_table()
+                        written = monotonic()
+        except KeyboardInterrupt:
+            raise RunError(
+                f"The sweep was interrupted after {len(done)} of {len(distinct)} runs. "
+                "The same command goes on from there."
+            ) from None
+        finally:
+            write_table()
+        write_study_report(out)
+    failures = [
+        f"{variant.label}: {done[job.key]['error'] or done[job.key]['status']}"
+        for job, variant in zip(jobs, variants, strict=True)
+        if done[job.key]["status"] != "complete"
+    ]
+    return Tally(len(jobs), reused, failures)
+
+
+@contextmanager
+def _terminating_as_interruption() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
