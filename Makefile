@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # More extras for `make test`, such as EXTRAS=cyipopt.
 EXTRAS ?=
 
-.PHONY: run test lint fmus paper paper-quick bench docs clean
+.PHONY: run test smoke lint fmus paper paper-quick bench docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
@@ -21,6 +21,9 @@ paper-quick: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/pytest -n auto
+
+smoke: $(VENV)/.installed
+	$(BIN)/cosim check experiments/*.toml
 
 lint: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/ruff check .

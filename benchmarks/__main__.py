@@ -6,7 +6,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("master", "speed", "quality", "dompc", "scaling", "robustness", "sweep")
+PARTS = ("master", "speed", "quality", "dompc", "scaling", "robustness", "sweep", "reading")
 
 
 def main(names: list[str]) -> int:

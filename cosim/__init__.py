@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from cosim.errors import CosimError, InputError, RunError
 
 if TYPE_CHECKING:
-    from cosim.results.folder import Result
+    from cosim.results.folder import Result, load
     from cosim.runs.runner import run
     from cosim.slave import Controller, Input, Output, Parameter
 
@@ -19,13 +19,14 @@ __all__ = [
     "Parameter",
     "Result",
     "RunError",
+    "load",
     "run",
 ]
 
 # Imported on first use, so that `cosim --help` answers at once.
 _HOMES = {
     "run": "cosim.runs.runner",
-    "Result": "cosim.results.folder",
+    **dict.fromkeys(("Result", "load"), "cosim.results.folder"),
     **dict.fromkeys(("Controller", "Input", "Output", "Parameter"), "cosim.slave"),
 }
 

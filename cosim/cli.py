@@ -1,6 +1,7 @@
 """The command line. It parses and prints, and imports the rest only when a command needs it."""
 
 import gc
+import io
 import os
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from cosim.errors import CosimError, RunError
+from cosim.errors import CosimError, InputError, RunError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -94,6 +95,83 @@ def sweep(
 
 
 @app.command()
+def check(
+    files: Annotated[list[Path], typer.Argument(help="Experiment or study files.")],
+    against: Annotated[
+        Path | None, typer.Option(help="A stored result; for several files, a folder of them.")
+    ] = None,
+    update: Annotated[bool, typer.Option("--update", help="Write that reference anew.")] = False,
+    assignments: Assignments = None,
+    junit: Annotated[Path | None, typer.Option(help="Write JUnit XML to this file.")] = None,
+    out: Annotated[Path, typer.Option(help="Where failed runs are kept.")] = Path("results"),
+) -> None:
+    """Smoke-test experiments. The status is 1 if a check fails, and 2 if a file is refused."""
+    from cosim import terminal
+    from cosim.check import command
+    from cosim.check.junit import write_junit
+    from cosim.experiment.overrides import parse_assignments
+
+    checks = []
+    for checked in command.check(files, parse_assignments(assignments or []), against, update, out):
+        terminal.show_checked(checked)
+        checks.append(checked)
+    if junit:
+        write_junit(junit, checks)
+    raise typer.Exit(max(checked.exit_status for checked in checks))
+
+
+@app.command()
+def doctor() -> None:
+    """Prove that the compiler, FMPy, PythonFMU and each installed solver work."""
+    from cosim.check.doctor import examine
+
+    failed = False
+    for part, verdict, detail in examine():
+        print(f"{verdict:7}{part}: {detail}", flush=True)
+        failed |= verdict == "FAILED"
+    raise typer.Exit(int(failed))
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(help="A result's or a sweep's folder.")]) -> None:
+    """Draw a folder's report.html anew."""
+    from cosim.results.folder import REPORT, load
+    from cosim.results.report import write_report
+    from cosim.study.report import write_study_report
+    from cosim.study.store import MANIFEST
+
+    if (folder / MANIFEST).is_file():
+        write_study_report(folder)
+    else:
+        result = load(folder)
+        for part in filter(None, (result.baseline, result)):
+            write_report(part)
+    print(f"Report: {folder / REPORT}")
+
+
+@app.command()
+def compare(
+    folders: Annotated[list[Path], typer.Argument(help="Two or more result folders.")],
+    out: Annotated[Path | None, typer.Option(help="Plot them too, into this HTML file.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+) -> None:
+    """Set runs side by side: their figures, and the settings that differ."""
+    from cosim import terminal
+    from cosim.results import comparison
+    from cosim.results.folder import load
+
+    if len(folders) < 2:
+        raise InputError("Give two or more result folders.")
+    if out and out.exists() and not overwrite:
+        raise InputError(f"{out} exists. Choose another name, or add --overwrite.")
+    results = list(map(load, folders))
+    terminal.show_sections(comparison.compare(results))
+    if out:
+        comparison.write_comparison(results, out)
+        print(f"Plots: {out}")
+
+
+@app.command()
 def fit_pmv(
     season: Annotated[
         Literal["winter", "summer"] | None, typer.Option(help="By default both.")
@@ -129,10 +207,10 @@ def build(
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(help="An FMU or an experiment.")],
+    file: Annotated[Path, typer.Argument(help="An FMU, an experiment or a data file.")],
     assignments: Assignments = None,
 ) -> None:
-    """Show an FMU's ports and draft its table, or show an experiment's wiring."""
+    """Show an FMU's ports, an experiment's wiring, or how a data file is understood."""
     from cosim import terminal
     from cosim.experiment.overrides import parse_assignments
     from cosim.inspection import inspect_file
@@ -174,6 +252,8 @@ def init(folder: Annotated[Path, typer.Argument(help="Where the examples go.")])
 def main() -> None:
     # The matrices are too small to gain from threads, and idle ones spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has only ASCII
     # Imports and model building make many objects that last, and collecting among them is futile.
     gc.set_threshold(200_000)
     try:
@@ -181,5 +261,8 @@ def main() -> None:
     except CosimError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
+    except OSError as error:  # a full disk, mostly
+        print(f"{error.filename or 'A file'}: {error.strerror or error}.", file=sys.stderr)
+        sys.exit(1)
     finally:
         gc.freeze()

@@ -12,19 +12,30 @@ from platformdirs import user_cache_path
 from cosim.errors import InputError, RunError
 
 
-def read_text(path: Path) -> str:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("cosim.cp1252", _as_windows_1252)
+
+
+def read_text(path: Path, max_bytes: int = 2**24) -> str:
     """The text of a user's file, in any encoding that editors and spreadsheets save."""
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file.")
+        if path.stat().st_size > max_bytes:
+            raise InputError(f"{path}: it is larger than the limit of {max_bytes >> 20} MiB.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = data.decode("utf-16", errors="replace")
+    elif data[:4].count(0) == 2 and (data[0:3:2] == b"\0\0" or data[1:4:2] == b"\0\0"):
+        text = data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
     else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8-sig", errors="cosim.cp1252")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -2,9 +2,11 @@
 
 import math
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -21,6 +23,9 @@ from rich.table import Table
 from cosim.results import overview
 from cosim.results.folder import REPORT, Result
 from cosim.results.overview import Section
+
+if TYPE_CHECKING:
+    from cosim.check.command import Checked
 
 
 @contextmanager
@@ -93,3 +98,13 @@ def show_sections(sections: Iterable[Section]) -> None:
         print(section.text)
         if section.rows:
             show_table(section.headings, section.rows, numbers=False)
+
+
+def show_checked(checked: "Checked") -> None:
+    word = ("ok", "FAILED", "REFUSED")[checked.exit_status]
+    passed = sum(not verdict.failure for verdict in checked.verdicts)
+    tally = f": {passed} of {len(checked.verdicts)} checks hold" * bool(checked.verdicts)
+    print(f"{word} {checked.path}{tally}" + f" over {checked.remark}" * bool(checked.remark))
+    failures = [f"{v.name}: {v.failure}" for v in checked.verdicts if v.failure]
+    for text in filter(None, [checked.refusal, *failures]):
+        print(textwrap.indent(text, "  "), flush=True)

@@ -4,9 +4,9 @@ import runpy
 from support import ROOT
 
 
-def test_the_reference_of_keys_is_up_to_date():
-    expected = runpy.run_path(ROOT / "docs/generate.py")["reference"]()
-    assert (ROOT / "docs/keys.md").read_text() == expected, "run `make docs`"
+def test_the_generated_files_are_up_to_date():
+    for path, text in runpy.run_path(ROOT / "docs/generate.py")["generated"]().items():
+        assert path.read_text() == text, "run `make docs`"
 
 
 def test_links_lead_somewhere():

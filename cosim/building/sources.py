@@ -1,19 +1,22 @@
 """Weather, presence and their forecasts, as components."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import TypeVar
 
 import numpy as np
 
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import DataFile
 from cosim.inputs.generated import generate_presence, generate_weather
-from cosim.inputs.presence import read_presence
+from cosim.inputs.presence import PresenceReading, read_presence
 from cosim.inputs.series import Array, Presence, Weather, Window
 from cosim.inputs.table import Reading
 from cosim.inputs.weather import read_weather
 from cosim.master.functions import function
 from cosim.master.system import Component
+
+_Reading = TypeVar("_Reading", bound=Reading)
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,8 @@ def load_conditions(experiment: Experiment) -> Conditions:
     window = Window(run.start, run.duration, experiment.control.horizon - experiment.control.period)
     rooms = [(room.occupancy or room.name, room.use) for room in experiment.rooms]
     if occupancy.file:
-        columns, reading = [column for column, _ in rooms], _reading("occupancy", occupancy)
-        presence = read_presence(occupancy.file, window, reading, columns, occupancy.threshold)
+        reading = _reading(PresenceReading, "occupancy", occupancy)
+        presence = read_presence(occupancy.file, window, reading, [column for column, _ in rooms])
     else:
         presence = generate_presence(window, run.seed, rooms)
     return Conditions(load_weather(experiment, window), presence)
@@ -38,11 +41,14 @@ def load_weather(experiment: Experiment, window: Window) -> Weather:
     table = experiment.weather
     if table.file is None:
         return generate_weather(window, experiment.run.seed)
-    return read_weather(table.file, window, _reading("weather", table), table.column, table.unit)
+    return read_weather(
+        table.file, window, _reading(Reading, "weather", table), table.column, table.unit
+    )
 
 
-def _reading(section: str, table: DataFile) -> Reading:
-    return Reading(section, table.date_order, table.timezone, table.max_gap)
+def _reading(kind: type[_Reading], section: str, table: DataFile) -> _Reading:
+    keys = {field.name for field in fields(kind)}
+    return kind(section, **{key: value for key, value in table if key in keys})
 
 
 def slots(experiment: Experiment) -> int:

@@ -4,26 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cosim.experiment.values import ClassInFile, Duration, File, Name, Table
+from cosim.experiment.values import ClassInFile, Duration, File, Name, Table, flattened
 
 SOURCES = ("fmu", "modelica", "controller", "table")
 
 
-def _dotted(table: Any) -> Any:
-    """TOML reads `PI.k = 1` as a table within a table, but it names one variable."""
-    if not isinstance(table, dict):
-        return table
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        inner = _dotted(value)
-        flat |= (
-            {f"{key}.{k}": v for k, v in inner.items()} if isinstance(inner, dict) else {key: value}
-        )
-    return flat
-
-
-ByVariable = Annotated[dict[str, Any], BeforeValidator(_dotted)]
-TextByVariable = Annotated[dict[str, str], BeforeValidator(_dotted)]
+ByVariable = Annotated[dict[str, Any], BeforeValidator(flattened)]
+TextByVariable = Annotated[dict[str, str], BeforeValidator(flattened)]
 
 
 class ComponentTable(Table):

@@ -63,7 +63,9 @@ def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document
 
 
 def as_document(experiment: Experiment) -> Document:
-    used = None if experiment.zones else {"format", "run", "weather", "components"}
+    used = (
+        None if experiment.zones else {"format", "run", "weather", "components", "check", "expect"}
+    )
     return experiment.model_dump(include=used, exclude_none=True)
 
 

@@ -8,10 +8,12 @@ from pydantic import Field, model_validator
 
 from cosim.errors import suggest
 from cosim.experiment import tables
+from cosim.experiment.checks import Check, Expectations
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import Name, Table, format_duration, whole_multiple
 
 FORMAT = 1
+MAX_ROOMS, MAX_STEPS, MAX_SLOTS, MAX_PLAN_SIZE = 2000, 10**8, 2016, 100_000
 _RESERVED = ("ahu", "energy", "forecast", "mpc", "outdoor", "power", "supervisor", "time")
 _SUMMER_MONTHS = range(5, 10)
 
@@ -29,6 +31,8 @@ class Experiment(Table):
     spot: tables.Spot
     zones: list[tables.Zone] = Field(default_factory=list)
     components: dict[Name, ComponentTable] = Field(default_factory=dict)
+    check: Check = Field(default_factory=Check)
+    expect: Expectations = Field(default_factory=dict)
 
     @property
     def rooms(self) -> list[tables.Room]:
@@ -66,6 +70,7 @@ class Experiment(Table):
             raise ValueError(
                 "there is nothing to simulate. Add [[zones]] with rooms, or [components]"
             )
+        self._check_sizes()
         self._fill_season()
         self._fill_rooms()
         self._check_names()
@@ -74,6 +79,26 @@ class Experiment(Table):
         if self.ahu.supply_min > self.ahu.supply_max:
             raise ValueError("ahu.supply_min: should not be above ahu.supply_max")
         return self
+
+    def _check_sizes(self) -> None:
+        run, control, rooms = self.run, self.control, len(self.rooms)
+        slots = control.horizon / control.period
+        sizes = [("run.duration", run.duration / run.step, "steps", MAX_STEPS)]
+        if rooms:
+            sizes += [
+                ("zones", rooms, "rooms", MAX_ROOMS),
+                ("control.horizon", slots, "slots", MAX_SLOTS),
+                ("control.horizon", slots * rooms, "slots over all rooms", MAX_PLAN_SIZE),
+                (
+                    "control.horizon",
+                    control.horizon / run.step * rooms,
+                    "steps over all rooms",
+                    MAX_STEPS // 10,
+                ),
+            ]
+        for key, size, what, limit in sizes:
+            if size > limit:
+                raise ValueError(f"{key}: this makes {size:.0f} {what}, and the limit is {limit}")
 
     def _fill_season(self) -> None:
         if "season" not in self.comfort.model_fields_set:

@@ -51,6 +51,8 @@ class DataFile(Table):
     """How to read a date like 01/02/2013, where the file leaves doubt."""
     timezone: str | None = None
     """The building's zone, such as `Europe/Vienna`, for times that carry an offset from UTC."""
+    sheet: str | None = None
+    """Of a workbook, where several hold data."""
     max_gap: Duration = 3 * 3600.0
     """The longest stretch of missing data that is bridged."""
 
@@ -67,6 +69,10 @@ class Occupancy(DataFile):
     """A column for each room, in the rooms' order. A room's own `occupancy` comes first."""
     threshold: Positive = 0.5
     """A room is occupied while its value is at least this."""
+    log: bool | None = None
+    """Whether the file has rows only for changes. By default, if its rows are uneven."""
+    value_column: str | None = None
+    """The presence column of a long table, where the file leaves doubt."""
 
 
 class PmvCoefficients(Table):

@@ -1,6 +1,8 @@
 """The kinds of value that experiment files hold."""
 
+import os
 import re
+from collections.abc import Callable
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,8 +19,9 @@ from pydantic import (
     WithJsonSchema,
 )
 
+MAX_DAYS = 7320
 _SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3}
-_TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)\s*"
+_TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)"
 
 
 class Table(BaseModel):
@@ -31,10 +34,28 @@ class Table(BaseModel):
     )
 
 
+def flattened(table: Any, is_value: Callable[[dict[str, Any]], bool] = lambda _: False) -> Any:
+    """TOML reads an unquoted `PI.k = 1` as a table within a table, but it is one name."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and not is_value(value):
+            flat |= {f"{key}.{name}": item for name, item in flattened(value, is_value).items()}
+        else:
+            flat[key] = value
+    return flat
+
+
 def parse_duration(text: object) -> float:
-    if not isinstance(text, str) or not re.fullmatch(f"(?:{_TERM})+", text.lower()):
+    if not isinstance(text, str) or not re.fullmatch(f"(?:{_TERM})+", text.lower().strip()):
         raise ValueError('should be a number and a unit, such as "30s", "10min", "1h30min" or "7d"')
-    return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_TERM, text.lower()))
+    seconds = sum(
+        float(number) * _SECONDS[unit] for number, unit in re.findall(_TERM, text.lower())
+    )
+    if not 1e-9 <= seconds <= MAX_DAYS * _SECONDS["d"]:
+        raise ValueError(f"should be more than 0 and at most {MAX_DAYS}d")
+    return seconds
 
 
 def format_duration(seconds: float) -> str:
@@ -69,7 +90,7 @@ def _file(value: object, info: ValidationInfo) -> Path:
         raise ValueError("should be a path in quotes, with / between folders")
     folder: Path = (info.context or {}).get("folder", Path())
     path = (folder / Path(value).expanduser()).resolve()
-    if not path.is_file():
+    if not os.path.isfile(path):  # noqa: PTH113 (this one takes names of any length)
         raise ValueError(f"should name a file, but there is none at {path}")
     return path
 
@@ -85,7 +106,7 @@ def _class_in_file(value: object, info: ValidationInfo) -> str:
         raise ValueError("should be a path in quotes, such as file.py:Class")
     path, name = split_class(value)
     folder = (info.context or {}).get("folder", Path()) / path.expanduser()
-    found = folder.resolve() if folder.is_dir() else _file(str(path), info)
+    found = folder.resolve() if os.path.isdir(folder) else _file(str(path), info)  # noqa: PTH112
     return f"{found}:{name}" if name else str(found)
 
 
@@ -109,12 +130,11 @@ def _ordered(band: tuple[float, float]) -> tuple[float, float]:
 
 Duration = Annotated[
     float,
-    Field(gt=0),
     BeforeValidator(parse_duration),
     PlainSerializer(format_duration),
     WithJsonSchema({"type": "string", "pattern": f"^(?:{_TERM})+$"}),
 ]
-ClockTime = Annotated[datetime, BeforeValidator(_clock_time)]
+ClockTime = Annotated[datetime, BeforeValidator(_clock_time), WithJsonSchema({"type": "string"})]
 File = Annotated[Path, BeforeValidator(_file), PlainSerializer(str)]
 ClassInFile = Annotated[str, BeforeValidator(_class_in_file)]
 Name = Annotated[str, AfterValidator(_name)]

@@ -17,6 +17,7 @@ from cosim.errors import InputError
 
 _DELIMITERS = "\t;,|"
 _HEAD_LINES = 200
+_UNIT = re.compile(r"|-|1|%|(°|deg ?)[CF]|K|ppm|k?W(/m[2²])?|k?Pa|m/s|[Hh]+:[Mm]+(:[Ss]+)?")
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,6 @@ class Cells:
     columns: list["pd.Series[str]"]
     lines: NDArray[np.int64]
     """Each row's line in the file, from 1."""
-    preamble: str
-    """The lines above the header."""
 
 
 def split_cells(path: Path, text: str, marks_data: Callable[[str], object], wanted: str) -> Cells:
@@ -41,9 +40,8 @@ def split_cells(path: Path, text: str, marks_data: Callable[[str], object], want
             f"{wanted} and values, separated by commas, semicolons or tabs."
         )
     first, delimiter = layouts[0]
-    header = _aligned(
-        _split(head[first - 1], delimiter), _split(head[first], delimiter), marks_data
-    )
+    names = _with_units([_split(line, delimiter) for line in head[max(first - 2, 0) : first]])
+    header = _aligned(names, _split(head[first], delimiter), marks_data)
     width = len(header)
     rows = [lines[number] for number in numbers[first:]]
     line_numbers = np.array(numbers[first:]) + 1
@@ -59,8 +57,8 @@ def split_cells(path: Path, text: str, marks_data: Callable[[str], object], want
         buffer = io.StringIO()
         csv.writer(buffer).writerows(even)
         table = _parse(buffer.getvalue(), ",", width)
-    columns = [column.to_pandas().str.strip() for column in table.columns]
-    return Cells(header, columns, line_numbers, "\n".join(lines[: numbers[first - 1]]))
+    columns = [column.to_pandas() for column in table.columns]
+    return Cells(header, columns, line_numbers)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -88,6 +86,18 @@ def _first_data_row(head: list[str], delimiter: str, marks_data: Callable[[str],
         return filled >= sum(map(bool, row)) - 1 and not numeric and all(is_data[start : start + 2])
 
     return next(filter(named_like_a_header, starts), starts[0])
+
+
+def _with_units(last_rows: list[list[str]]) -> list[str]:
+    """The header, of the rows above the data. A row of units may stand below the names."""
+    above, last = last_rows[0], last_rows[-1]
+    notes = [cell.strip("[]()") for cell in last]
+    if above is last or len(above) != len(last) or not all(map(_UNIT.fullmatch, notes[1:])):
+        return last
+    return [
+        f"{name} [{note}]" if note.strip("-") else name
+        for name, note in zip(above, notes, strict=True)
+    ]
 
 
 def _aligned(header: list[str], row: list[str], marks_data: Callable[[str], object]) -> list[str]:

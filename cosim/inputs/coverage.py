@@ -1,6 +1,7 @@
 """Orders a column's samples, and checks that they cover a run."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,7 @@ class Samples:
     def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Samples":
         return Samples(self.path, self.name, self.times[rows], self.values[rows], self.lines[rows])
 
-    @property
+    @cached_property
     def step(self) -> float:
         intervals = np.diff(self.times)
         return float(np.median(intervals[intervals > 0])) if intervals.any() else 0.0
@@ -35,6 +36,8 @@ class Samples:
 def in_order(samples: Samples, window: Window) -> Samples:
     """Oldest first and one a time. Of an hour that a clock change repeats, the first pass stays."""
     intervals = np.diff(samples.times)
+    if (intervals > 0).all():
+        return samples
     if (intervals < 0).sum() > (intervals > 0).sum():
         samples = samples.take(slice(None, None, -1))
     latest = np.concatenate([[-np.inf], np.maximum.accumulate(samples.times)[:-1]])
@@ -93,6 +96,8 @@ def covering(
                 f"{known.path}:{known.lines[row]}: {known.name} has no value between "
                 f"{window.clock(known.times[row])} and {window.clock(known.times[row + 1])}. "
                 f"Fill the gap, move the run, or raise {reading.section}.max_gap."
+                + " If the file logs only changes, set occupancy.log = true."
+                * (reading.section == "occupancy")
             )
         known, gaps, end = known.take(slice(row + 1)), gaps[gaps < row], known.times[row] + step
     notes = []

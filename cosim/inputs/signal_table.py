@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim import files
 from cosim.errors import InputError
 from cosim.inputs.cells import split_cells
 from cosim.inputs.coverage import Samples, in_order
 from cosim.inputs.series import Array, Window
+from cosim.inputs.source import read_data
 from cosim.inputs.table import Reading, Table, read_table, without_note
 from cosim.inputs.timestamps import DATE
 
@@ -36,7 +36,7 @@ class SignalTable:
 
 
 def read_signal_table(path: Path, window: Window, section: str, hold: bool) -> SignalTable:
-    text = files.read_text(path)
+    text = read_data(path, section=section)
     dated = any(DATE.match(cell) for cell in re.split(r'[\s,;|"]+', text[-2000:])[1:])
     if dated:
         table = read_table(path, text, Reading(section))

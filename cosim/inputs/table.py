@@ -1,7 +1,9 @@
 """The one reader of tables with a time column."""
 
 import re
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +13,30 @@ from numpy.typing import NDArray
 from cosim.errors import InputError, listing, suggest
 from cosim.inputs.cells import Cells, split_cells
 from cosim.inputs.series import Array
-from cosim.inputs.timestamps import DATE, TIME, BadStamp, Times, parse_stamps
+from cosim.inputs.timestamps import DATE, TIME, BadStamp, Times, parse_stamps, with_numeric_months
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "m", "?"}
 _WORDS = {
-    **dict.fromkeys(("true", "yes", "y", "on", "occupied", "present", "wahr", "vrai"), 1.0),
     **dict.fromkeys(
-        ("false", "no", "n", "off", "vacant", "unoccupied", "absent", "falsch", "faux"), 0.0
+        ("true", "yes", "y", "on", "occupied", "present", "wahr", "vrai", "in", "ja", "oui"), 1.0
+    ),
+    **dict.fromkeys(
+        (
+            "false",
+            "no",
+            "n",
+            "off",
+            "vacant",
+            "unoccupied",
+            "absent",
+            "falsch",
+            "faux",
+            "out",
+            "empty",
+            "nein",
+            "non",
+        ),
+        0.0,
     ),
 }
 _STATED_ORDER = {"day-first": r"\bdd?[-/.]mm?\b", "month-first": r"(?<![-/.])\bmm?[-/.]dd?\b"}
@@ -31,6 +50,7 @@ class Reading:
     date_order: str | None = None
     timezone: str | None = None
     max_gap: float = 3 * 3600.0
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,19 +62,18 @@ class Table:
     names: list[str]
     columns: list["pd.Series[str]"]
     date_order: str | None
+    notes: list[str] = field(default_factory=list)
 
     def find(self, name: str, key: str) -> int:
-        """The column that `name` means, whatever its letter case, spacing or bracketed note."""
-        for simplify in (str, _plain, _without_note):
-            found = [i for i, header in enumerate(self.names) if simplify(header) == simplify(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(
-                    f"{self.path}: {name} could be any of the columns "
-                    f"{listing(self.names[i] for i in found)}. Name one in full with {key}, or "
-                    "rename one."
-                )
+        found = matches(name, self.names)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"{self.path}: {name} could be any of the columns "
+                f"{listing(self.names[i] for i in found)}. Name one in full with {key}, or "
+                "rename one."
+            )
         hint = suggest(name, map(without_note, self.names))
         raise InputError(f"{self.path}: there is no column {name}. {hint} Choose one with {key}.")
 
@@ -75,12 +94,21 @@ class Table:
     def is_numeric(self, column: int, words: bool = False) -> bool:
         """Judged by the first values, so that one bad cell further down is reported as such."""
         cells = self.columns[column]
-        first = [_number(text, words) for text in cells[~cells.str.lower().isin(_MISSING)][:5]]
+        known = [text for text in cells.unique() if text.strip().lower() not in _MISSING]
+        first = [_number(text, words) for text in known[:5]]
         return any(value is not None for value in first)
 
 
+def matches(name: str, names: Sequence[str]) -> list[int]:
+    """Those that `name` may mean, whatever their letter case, spacing or bracketed note."""
+    for simplify in (str, _plain, _without_note):
+        if found := [i for i, other in enumerate(names) if simplify(other) == simplify(name)]:
+            return found
+    return []
+
+
 def read_table(path: Path, text: str, reading: Reading) -> Table:
-    cells = split_cells(path, text, DATE.match, "a date and time")
+    cells = split_cells(path, with_numeric_months(text), DATE.match, "a date and time")
     stamps, used = _stamps(cells)
     stated = [
         o for o, form in _STATED_ORDER.items() if re.search(form, cells.header[used[0]].lower())
@@ -96,23 +124,28 @@ def read_table(path: Path, text: str, reading: Reading) -> Table:
         raise InputError(f"{place}: {bad}.{remedy}") from None
     kept = [i for i, name in enumerate(cells.header) if name and i not in used]
     names, columns = [cells.header[i] for i in kept], [cells.columns[i] for i in kept]
-    return Table(path, times, cells.lines, names, columns, order)
+    in_utc = stamps.iloc[[0, -1]].str.contains(r"(?i)(?:z|utc|gmt|\+00:?00)$").all()
+    notes = [
+        f"{path.name} is in UTC, which is taken for the building's clock; "
+        f"{reading.section}.timezone changes that"
+    ] * bool(in_utc and reading.timezone is None)
+    return Table(path, times, cells.lines, names, columns, order, notes)
 
 
 def _stamps(cells: Cells) -> tuple["pd.Series[str]", list[int]]:
-    first_row = [column.iloc[0] for column in cells.columns]
+    first_row = [column.iloc[0].strip() for column in cells.columns]
     dated = next(i for i, cell in enumerate(first_row) if DATE.match(cell))
     timed = [i for i, cell in enumerate(first_row) if TIME.fullmatch(cell)]
-    dates = cells.columns[dated]
+    dates = cells.columns[dated].str.strip()
     # A spreadsheet may give a column of dates a time of midnight.
     if timed and dates[:50].str.fullmatch(r"[\d./-]+([T ]00:00(:00)?)?").all():
         dates = dates.str.replace(r"[T ].*", "", regex=True)
-        return dates + " " + cells.columns[timed[0]], [dated, timed[0]]
+        return dates + " " + cells.columns[timed[0]].str.strip(), [dated, timed[0]]
     return dates, [dated]
 
 
 def _number(text: str, words: bool) -> float | None:
-    text = text.strip("\"' ").lower()
+    text = text.strip().strip("\"' ").lower()
     if text in _MISSING:
         return np.nan
     if words and text in _WORDS:
@@ -126,7 +159,7 @@ def without_note(name: str) -> str:
 
 
 def _plain(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _without_note(name: str) -> str:

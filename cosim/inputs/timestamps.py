@@ -17,6 +17,12 @@ TIME = re.compile(
     r"\s*(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_DAY, _MONTH = r"(?P<day>\d\d?)", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_NAMED_DATES = [
+    re.compile(rf"\b{form}(?P<year>\d{{4}}|\d\d)\b(?!:)", re.IGNORECASE)
+    for form in (rf"{_DAY}\.?[- /]{_MONTH}[- /]", rf"{_MONTH} {_DAY},? ")
+]
 _EPOCH = date(1970, 1, 1).toordinal()
 Times = NDArray[np.datetime64]
 
@@ -29,13 +35,30 @@ class BadStamp(Exception):
         self.row, self.key = row, key
 
 
+def with_numeric_months(text: str) -> str:
+    """Writes 15-Jan-2013 and January 15, 2013 as 2013-01-15."""
+
+    def numeric(match: re.Match[str]) -> str:
+        year, month = int(match["year"]), _MONTHS.index(match["month"][:3].lower()) + 1
+        return f"{_full_year(year)}-{month:02}-{int(match['day']):02}"
+
+    for form in _NAMED_DATES:
+        if form.search(text[-2000:]):
+            return form.sub(numeric, text)
+    return text
+
+
+def _full_year(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
+
+
 def parse_stamps(
     stamps: "pd.Series[str]", order: str | None, timezone: str | None
 ) -> tuple[Times, str | None]:
     """Local clock times, and the order of day and month where that had to be decided."""
     # Dates and times of day repeat, so each distinct one is parsed once.
     parts = pc.extract_regex(
-        pa.array(stamps), r"^\s*(?P<date>[\d./-]*)[T,\s]*(?P<time>(?s:.*?))\s*$"
+        pa.array(stamps), r"^\s*(?:(?P<date>[\d./-]+)[T,\s]*)?(?P<time>(?s:.*?))\s*$"
     )
     dates, clock = (pc.struct_field(parts, name).to_pandas() for name in ("date", "time"))
     days, order = _days(dates.where(dates != "", clock), order)
@@ -90,7 +113,7 @@ def _days(texts: "pd.Series[str]", order: str | None) -> tuple[NDArray[np.float6
 def _day_number(text: str, order: str | None) -> float:
     if match := DATE.fullmatch(text):
         first, second, third = map(int, match.groups())
-        year = third if third > 99 else third + (2000 if third < 70 else 1900)
+        year = _full_year(third)
         if len(match[1]) == 4:
             year, month, day = first, second, third
         else:

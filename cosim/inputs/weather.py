@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim import files
 from cosim.errors import InputError, listing
 from cosim.inputs.coverage import Samples, covering, in_order
 from cosim.inputs.series import Origin, Weather, Window
+from cosim.inputs.source import read_data
 from cosim.inputs.table import Reading, Table, read_table
 from cosim.inputs.typical_year import read_typical_year
 
@@ -25,7 +25,7 @@ _UNITS = {
 def read_weather(
     path: Path, window: Window, reading: Reading, column: str | None = None, unit: str | None = None
 ) -> Weather:
-    text = files.read_text(path)
+    text = read_data(path, reading.sheet, reading.section)
     if year := read_typical_year(path, text):
         samples, notes = year.onto(window)
     else:
@@ -36,7 +36,7 @@ def read_weather(
         samples = in_order(
             Samples(path, name, window.seconds(table.times), values, table.lines), window
         )
-        notes = []
+        notes = table.notes
     known, more_notes = covering(samples, window, reading)
     celsius = {"degF": (known.values - 32) / 1.8, "K": known.values - 273.15}.get(
         unit or "", known.values

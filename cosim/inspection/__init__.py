@@ -15,6 +15,10 @@ def inspect_file(path: Path, overrides: Mapping[str, Any]) -> list[Section]:
         from cosim.inspection.experiment import inspect_experiment
 
         return list(inspect_experiment(path, overrides))
+    if path.suffix.lower() != ".fmu":
+        from cosim.inspection.data import inspect_data
+
+        return list(inspect_data(path, overrides))
     if overrides:
         raise InputError("--set changes an experiment, and does not apply to this file.")
     from cosim.inspection.fmu import inspect_fmu

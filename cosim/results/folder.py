@@ -2,6 +2,8 @@
 
 import itertools
 import json
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +18,7 @@ FORMAT = 1
 TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json"
 EXPERIMENT, REPORT, BASELINE = "experiment.toml", "report.html", "baseline"
 PLANS = "plans.csv"
+_NOT_FIGURES = {"format", "name", "status", "error", "inputs", "fmus", "versions", "wiring"}
 _FILES = (SUMMARY, PLANS, TIMESERIES, CSV, EXPERIMENT, REPORT)
 
 
@@ -29,8 +32,13 @@ class Result:
 
     @cached_property
     def timeseries(self) -> pd.DataFrame:
-        """A row for each step, with `time` in seconds and a column for each signal."""
-        return pd.read_parquet(self.folder / TIMESERIES)
+        """A row for each step, with `time` in seconds and a column for each signal.
+
+        Its `attrs["units"]` are `units`.
+        """
+        table = pd.read_parquet(self.folder / TIMESERIES)
+        table.attrs["units"] = self.units
+        return table
 
     @cached_property
     def plans(self) -> pd.DataFrame | None:
@@ -42,6 +50,11 @@ class Result:
         )
 
     @cached_property
+    def rooms(self) -> pd.DataFrame:
+        """The summary's figures, a row for each room."""
+        return pd.DataFrame.from_dict(self.summary.get("rooms", {}), orient="index")
+
+    @cached_property
     def units(self) -> dict[str, str]:
         return dict(json.loads(pq.read_schema(self.folder / TIMESERIES).metadata[b"units"]))
 
@@ -50,6 +63,43 @@ class Result:
         return (
             Result(self.folder / BASELINE) if (self.folder / BASELINE / SUMMARY).exists() else None
         )
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Opens a result folder. Raises InputError if it is none, or is damaged."""
+    result = Result(Path(folder))
+    if not (result.folder / SUMMARY).is_file():
+        is_sweep = (result.folder / "runs.csv").is_file()
+        hint = " It is a sweep: runs.csv names each run's folder." * is_sweep
+        raise InputError(f"{folder} is not a result folder, since it has no {SUMMARY}.{hint}")
+    for part in filter(None, (result, result.baseline)):
+        name = SUMMARY
+        try:
+            if part.summary["format"] > FORMAT:
+                raise InputError(
+                    f"{folder}: format {part.summary['format']} is newer than this cosim, which "
+                    f"reads format {FORMAT}. Upgrade cosim."
+                )
+            steps, _ = part.summary["steps"], part.summary["status"]
+            name = TIMESERIES
+            if not part.units or pq.read_metadata(part.folder / name).num_rows != steps:
+                raise ValueError(f"it should have {steps} rows")
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{part.folder / name} is damaged or missing ({error}).") from None
+    return result
+
+
+def single_values(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """The summary's figures under dotted names, without its lists and its provenance."""
+
+    def flat(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, value in table.items():
+            if isinstance(value, dict):
+                yield from flat(f"{prefix}{key}.", value)
+            elif not isinstance(value, list):
+                yield f"{prefix}{key}", value
+
+    return dict(flat("", {key: summary[key] for key in summary if key not in _NOT_FIGURES}))
 
 
 def new_folder(parent: Path, name: str) -> Path:

@@ -67,7 +67,10 @@ def expand(
 ) -> list[Variant]:
     """`days` thins every range of days. `overrides` come last, and replace what is varied."""
     expansion = _Expansion(path, overrides, days)
-    return [variant | Variant(None, dict(overrides)) for variant in expansion.of(study)]
+    return [
+        variant | Variant(None, {k: v for k, v in overrides.items() if k not in variant.columns})
+        for variant in expansion.of(study)
+    ]
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,15 @@ class _Expansion:
         names = stems if len(set(stems)) == len(stems) else list(map(str, bases))
         axes = [
             [Variant(b, {}, {"base": n}) for b, n in zip(bases, names, strict=True)] or [Variant()],
-            [Variant(None, {key: self._located(key, value) for key, value in group.set.items()})],
+            [
+                Variant(
+                    None,
+                    {
+                        key: _located(key, value, self.path.parent)
+                        for key, value in group.set.items()
+                    },
+                )
+            ],
             *(list(self._varied(key, values)) for key, values in group.vary.items()),
             *(
                 [
@@ -100,11 +111,11 @@ class _Expansion:
             variants = [outer | inner for outer, inner in itertools.product(variants, axis)]
         return variants
 
-    def _located(self, key: str, value: Any) -> Any:
-        return with_paths(key, value, lambda file: self.path.parent.resolve() / file.expanduser())
-
     def _varied(self, key: str, values: Any) -> Iterator[Variant]:
-        values = [self.overrides[key]] if key in self.overrides else values
+        folder = Path.cwd() if key in self.overrides else self.path.parent
+        if key in self.overrides:
+            values = self.overrides[key]
+            values = values if isinstance(values, list) or is_range(values) else [values]
         if not is_range(values) and not (isinstance(values, list) and values):
             raise InputError(
                 f"{self.path}: vary.{key} should be a list of values or a range of days. "
@@ -116,7 +127,7 @@ class _Expansion:
                 if cell(value) in seen:
                     raise InputError(f"{self.path}: vary.{key} has {cell(value)} twice.")
                 seen.add(cell(value))
-                yield Variant(None, {key: self._located(key, value)}, {key: cell(value)})
+                yield Variant(None, {key: _located(key, value, folder)}, {key: cell(value)})
 
     def _days(self, key: str, table: dict[str, Any]) -> list[date]:
         try:
@@ -124,6 +135,10 @@ class _Expansion:
         except ValidationError as error:
             raise refusal(error, Days, f"{self.path}: vary.{key}") from None
         return _spread(_spread(days.all(), days.count), self.days)
+
+
+def _located(key: str, value: Any, folder: Path) -> Any:
+    return with_paths(key, value, lambda file: folder.resolve() / file.expanduser())
 
 
 def _spread(days: list[date], count: int | None) -> list[date]:

@@ -5,29 +5,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cosim.experiment.values import File, Name, Table
+from cosim.experiment.values import File, Name, Table, flattened
 
 
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
-def _flat(table: Any) -> Any:
-    """TOML reads an unquoted `run.seed` as a table within a table."""
-    if not isinstance(table, dict):
-        return table
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        nested = isinstance(value, dict) and value and not is_range(value)
-        flat |= {f"{key}.{k}": v for k, v in _flat(value).items()} if nested else {key: value}
-    return flat
-
-
 def is_range(value: Any) -> bool:
     return isinstance(value, dict) and any(isinstance(value.get(k), date) for k in ("from", "to"))
 
 
-Dotted = Annotated[dict[str, Any], BeforeValidator(_flat)]
+Dotted = Annotated[dict[str, Any], BeforeValidator(lambda table: flattened(table, is_range))]
 Columns = Annotated[list[str], BeforeValidator(_listed)]
 
 

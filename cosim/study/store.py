@@ -20,7 +20,6 @@ from cosim.study.jobs import Bundle
 from cosim.study.worker import Reply
 
 TABLE, MANIFEST, RUNS = "runs.csv", "sweep.json", "runs"
-_NOT_FIGURES = {"format", "name", "status", "error", "inputs", "fmus", "versions", "wiring"}
 
 
 @dataclass(frozen=True)
@@ -52,12 +51,11 @@ class Store:
             lock.release()
 
     def finished(self, key: str) -> dict[str, Any] | None:
-        result = layout.Result(self.folder / RUNS / key)
         try:
-            whole = result.summary["status"] == "complete" and result.units
-        except (OSError, ValueError):
+            summary = layout.load(self.folder / RUNS / key).summary
+        except InputError:
             return None
-        return figures(result.summary) if whole else None
+        return figures(summary) if summary["status"] == "complete" else None
 
     def keep(
         self, key: str, reply: Reply, experiment: Experiment, bundles: Mapping[str, Bundle]
@@ -100,20 +98,10 @@ class Store:
 
 
 def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """Its single values, under dotted names."""
-
-    def flat(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                yield from flat(f"{prefix}{key}.", value)
-            elif not isinstance(value, list):
-                yield f"{prefix}{key}", value
-
-    shown = {key: value for key, value in summary.items() if key not in _NOT_FIGURES}
     return {
         "status": summary["status"],
         "error": summary.get("error"),
-        **dict(flat("", shown)),
+        **layout.single_values(summary),
         **{
             f"inputs.{kind}": Path(o.get("file", "generated")).name
             for kind, o in summary["inputs"].items()

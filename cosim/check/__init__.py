@@ -1,0 +1,1 @@
+"""Smoke tests: `cosim check` and `cosim doctor`."""
