@@ -42,6 +42,7 @@ def _add_situation(m: Model) -> None:
     m.disturbance = given(m.rooms)
     m.T_outdoor = given(m.slots)
     m.occupancy = given(m.rooms, m.slots)
+    m.heat_weight, m.electricity_weight = given(m.slots), given(m.slots)
     m.seconds = given(m.slots)
     m.in_next_hold = given(m.slots)
     m.supply_low, m.supply_high = given(m.holds), given(m.holds)
@@ -186,12 +187,13 @@ def _add_energy(model: Model, s: Settings) -> None:
 
     @model.Expression(m.slots)
     def power(m: Model, k: int) -> Expression:
+        heat, electricity = (m.heat_weight[k], m.electricity_weight[k]) if s.weighted else (1, 1)
         return (
-            m.heating[k] / ahu.heating_efficiency
-            + m.cooling[k] / ahu.cooling_efficiency
-            + ahu.fan_coefficient * m.total_flow[k] ** 2
-            + sum(s.desk.heater_power * m.heater[j, k] for j in m.spot_rooms)
-            + sum(s.desk.fan_power * m.fan[j, k] for j in m.spot_rooms)
+            heat * (m.heating[k] / ahu.heating_efficiency)
+            + electricity * (m.cooling[k] / ahu.cooling_efficiency)
+            + electricity * (ahu.fan_coefficient * m.total_flow[k] ** 2)
+            + sum(electricity * (s.desk.heater_power * m.heater[j, k]) for j in m.spot_rooms)
+            + sum(electricity * (s.desk.fan_power * m.fan[j, k]) for j in m.spot_rooms)
         )
 
     m.energy = pyo.Expression(expr=_over_hours(m, lambda k: m.power[k]))
@@ -213,15 +215,15 @@ def _add_comfort(model: Model, s: Settings) -> None:
     outside_limits = _over_hours(
         m, lambda k: sum(m.below_limit[j, k] + m.above_limit[j, k] for j in m.rooms)
     )
-    discomfort = {"linear": _linear_discomfort, "product": _product_discomfort}[s.penalty](m)
+    discomfort = {"linear": _linear, "product": _product, "fair": _fair}[s.penalty](m, s)
     m.penalty = pyo.Expression(expr=s.weight * discomfort + s.limit_weight * outside_limits)
 
 
-def _linear_discomfort(m: Model) -> Expression:
+def _linear(m: Model, _: Settings) -> Expression:
     return _over_hours(m, lambda k: sum(m.too_cold[j, k] + m.too_warm[j, k] for j in m.rooms))
 
 
-def _product_discomfort(model: Model) -> Expression:
+def _product(model: Model, _: Settings) -> Expression:
     model.worst = pyo.Var(model.rooms, bounds=(0, None))
 
     @model.Constraint(model.rooms, model.slots)
@@ -230,6 +232,26 @@ def _product_discomfort(model: Model) -> Expression:
 
     # Less 1, so that a comfortable plan costs just its energy.
     return pyo.prod(1 + model.worst[j] for j in model.rooms) - 1
+
+
+def _fair(model: Model, s: Settings) -> Expression:
+    """Each zone's largest distance. Its mean one counts too, or the others' would be free."""
+    m, zone_of = model, [room.zone for room in s.rooms]
+    m.worst_in_zone = pyo.Var(m.zones, m.slots, bounds=(0, None))
+    shares = [1 / zone_of.count(zone) for zone in zone_of]
+
+    @model.Constraint(m.rooms, m.slots)
+    def worst_of_the_zone(m: Model, j: int, k: int) -> Expression:
+        beyond = m.too_cold[j, k] + m.too_warm[j, k] - m.worst_in_zone[zone_of[j], k]
+        return (None, beyond, m.unless_present[j, k])
+
+    return _over_hours(
+        m,
+        lambda k: (
+            sum(m.worst_in_zone[z, k] for z in m.zones)
+            + sum(shares[j] * (m.too_cold[j, k] + m.too_warm[j, k]) for j in m.rooms)
+        ),
+    )
 
 
 def _over_hours(m: Model, rate: Any) -> Expression:

@@ -64,10 +64,13 @@ class Settings:
     """Density times specific heat capacity."""
     comfort: PmvModel
     limits: tuple[float, float]
+    on_arrival: bool
+    weighted: bool
+    """Heat and electricity have weights, such as prices."""
     period: float
     horizon: int
     """In slots."""
-    penalty: Literal["linear", "product"]
+    penalty: Literal["linear", "product", "fair"]
     weight: float
     limit_weight: float
     discretization: Literal["trapezoidal", "euler"]

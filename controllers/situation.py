@@ -27,6 +27,8 @@ class Situation:
     """Estimated, for the rooms with a hidden mass."""
     disturbance: Array | float = 0.0
     """Estimated heat into each room that its model misses."""
+    heat_weight: Array | float = 1.0
+    electricity_weight: Array | float = 1.0
 
 
 class Commands(NamedTuple):
@@ -36,7 +38,10 @@ class Commands(NamedTuple):
 
 
 def parameters(s: Settings, now: Situation) -> dict[str, Array]:
+    # Where the band holds at a slot's end. A fan acts at once, so it serves an arrival too.
     present = now.occupancy > 0
+    if s.on_arrival:
+        present[:, :-1] |= now.occupancy[:, 1:] > 0
     bands = np.array([room.band for room in s.rooms])
     slots = np.arange(s.horizon)
     supply_low, supply_high = np.full(s.holds, s.ahu.supply_min), np.full(s.holds, s.ahu.supply_max)
@@ -49,6 +54,8 @@ def parameters(s: Settings, now: Situation) -> dict[str, Array]:
         "disturbance": np.asarray(now.disturbance),
         "T_outdoor": now.T_outdoor,
         "occupancy": now.occupancy,
+        "heat_weight": np.asarray(now.heat_weight),
+        "electricity_weight": np.asarray(now.electricity_weight),
         "seconds": np.where(slots == 0, now.first_slot_seconds, s.period),
         "in_next_hold": 1.0 * (hold_of_slots(s, now) > slots // s.slots_per_hold),
         "supply_low": supply_low,

@@ -32,6 +32,10 @@ class Supervisor(Controller):
         self.excess: Array = Input("K", "Desk above room", shape=(spots,), difference=True)
         self.T_outdoor: Array = Input("degC", "Forecast, by slot", shape=(s.horizon,))
         self.occupancy: Array = Input("1", "Forecast, by room and slot", shape=(rooms, s.horizon))
+        self.heat_weight: Array = Input("1", "Worth of heat", start=1, shape=(s.horizon,))
+        self.electricity_weight: Array = Input(
+            "1", "Worth of electricity", start=1, shape=(s.horizon,)
+        )
         self.T_supply: float = Output("degC", "Supply temperature", start=self._neutral_supply)
         self.reuse: float = Output("1", "Share of return air in the supply")
         self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(s.zones,))
@@ -63,6 +67,8 @@ class Supervisor(Controller):
             first_slot_seconds=length,
             slots_into_hold=slots_into_hold,
             supply_in_force=None if new_hold else self.T_supply,
+            heat_weight=self.heat_weight,
+            electricity_weight=self.electricity_weight,
             T_mass=self._observer.T_mass,
             disturbance=self._observer.disturbance,
         )

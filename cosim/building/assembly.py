@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cosim.building.control import spots, supervisor
+from cosim.building.control import schedule, spots, supervisor
+from cosim.building.forecasts import forecasts
 from cosim.building.formulas import formulas
 from cosim.building.library import Library
 from cosim.building.plans import plan_variables
@@ -37,15 +38,20 @@ def assemble(experiment: Experiment, users: Sequence[Component], library: Librar
     if experiment.zones:
         conditions = load_conditions(experiment)
         origins = {"weather": conditions.weather.origin, "occupancy": conditions.presence.origin}
+        origins |= {name: r.origin for name, r in conditions.rates.items() if r.origin.file}
         built_in = [
             *sources(experiment, conditions),
+            *forecasts(experiment, conditions),
             *formulas(experiment),
             *spots(experiment, library),
         ]
         consulted = any(
             signal.startswith("supervisor.") for signal in takeover.read - takeover.owners.keys()
         )
-        if consulted or central_commands(experiment) - takeover.owners.keys():
+        needed = consulted or central_commands(experiment) - takeover.owners.keys()
+        if needed and experiment.control.strategy.startswith("schedule"):
+            built_in.append(schedule(experiment, library))
+        elif needed:
             built_in.append(supervisor(experiment, library, takeover))
             of_plans = [Column(f"mpc.{v}", [f"mpc.{v}"]) for v in plan_variables(experiment)]
         built_in += plant(experiment, library, takeover)

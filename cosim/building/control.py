@@ -5,11 +5,14 @@ from dataclasses import asdict
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from cosim.building.catalog import controller_recipe
+from cosim.building.forecasts import forecast_signal
 from cosim.building.formulas import flow_share
 from cosim.building.library import Library
 from cosim.building.plans import plan_variables
-from cosim.building.sources import forecast_signal, slot_clock, slots
+from cosim.building.sources import CARRIERS, slot_clock, slots
 from cosim.building.takeover import NO_TAKEOVER, Takeover
 from cosim.errors import InputError
 from cosim.experiment.schema import Experiment
@@ -61,8 +64,10 @@ def supervisor(experiment: Experiment, library: Library, takeover: Takeover) -> 
     for j, room in enumerate((r for r in rooms if _counts_on_spot(experiment, r)), start=1):
         inputs[f"excess[{j}]"] = f"{room.name}.desk_excess"
     period, phase = slot_clock(experiment)
-    commands = {"ahu.T_supply": "T_supply", "ahu.reuse": "reuse"}
-    commands |= {f"{zone.name}.flow": f"flow[{z}]" for z, zone in enumerate(experiment.zones, 1)}
+    if experiment.control.objective != "energy":
+        inputs |= {
+            f"{c}_weight[{k}]": forecast_signal(f"weight.{c}", k) for c in CARRIERS for k in horizon
+        }
     return Component(
         "supervisor",
         library.instance(
@@ -70,9 +75,7 @@ def supervisor(experiment: Experiment, library: Library, takeover: Takeover) -> 
         ),
         inputs,
         outputs={
-            **commands,
-            # For a component that takes a command over, and needs it as its set point.
-            **{f"supervisor.{signal.removeprefix('ahu.')}": v for signal, v in commands.items()},
+            **_commands(experiment),
             **{f"mpc.{variable}": variable for variable in plan_variables(experiment)},
         },
         parameters={"start_clock": experiment.start_clock, "seed": experiment.run.seed % 2**53},
@@ -80,6 +83,55 @@ def supervisor(experiment: Experiment, library: Library, takeover: Takeover) -> 
         phase=phase,
         immediate=True,
         group="supervisor",
+    )
+
+
+def _commands(experiment: Experiment) -> dict[str, str]:
+    commands = {"ahu.T_supply": "T_supply", "ahu.reuse": "reuse"}
+    commands |= {f"{zone.name}.flow": f"flow[{z}]" for z, zone in enumerate(experiment.zones, 1)}
+    # For a component that takes a command over, and needs it as its set point.
+    return commands | {f"supervisor.{s.removeprefix('ahu.')}": v for s, v in commands.items()}
+
+
+def schedule(experiment: Experiment, library: Library) -> Component:
+    table, physics = experiment.schedule, experiment.physics
+    zones = []
+    for zone in experiment.zones:
+        bands = np.array([experiment.band(room) for room in zone.rooms])
+        low, high = map(
+            experiment.comfort.pmv_model.still_air_temperature,
+            (bands[:, 0].max(), bands[:, 1].min()),
+        )
+        inward = table.margin - table.spot_offset * all(map(experiment.has_spot, zone.rooms))
+        # Bands that have nothing in common share the distance.
+        middle, models = (low + high) / 2, [room_model(experiment, room) for room in zone.rooms]
+        zones.append(
+            {
+                "rooms": len(zone.rooms),
+                "band": [min(low + inward, middle), max(high - inward, middle)],
+                "gain": table.gain * sum(room.size for room in zone.rooms),
+                "capacity": sum(model.capacity for model in models),
+                "load": sum(model.load for model in models),
+                "conductance": sum(model.envelope + model.mass_envelope for model in models),
+            }
+        )
+    low, high = experiment.comfort.limits
+    settings = {
+        "zones": zones,
+        "ahu": dict(experiment.ahu),
+        "air_heat": physics.air_density * physics.air_heat_capacity,
+        "setback": [low + table.margin, high - table.margin],
+        **{key: getattr(table, key) for key in ("hours", "weekends", "warm_up", "integral_time")},
+    }
+    inputs = {f"T[{j}]": f"{room.name}.T" for j, room in enumerate(experiment.rooms, start=1)}
+    return Component(
+        "schedule",
+        library.instance(controller_recipe("Schedule", settings)),
+        inputs | {"T_outdoor": "outdoor.T"},
+        _commands(experiment),
+        {"start_in_week": experiment.run.start.weekday() * 86400 + experiment.start_clock},
+        immediate=True,
+        group="schedule",
     )
 
 
@@ -110,6 +162,8 @@ def supervisor_settings(experiment: Experiment, takeover: Takeover = NO_TAKEOVER
         "air_heat": physics.air_density * physics.air_heat_capacity,
         "comfort": asdict(experiment.comfort.pmv_model),
         "limits": experiment.comfort.limits,
+        "on_arrival": experiment.comfort.on_arrival,
+        "weighted": control.objective != "energy",
         "period": control.period,
         "horizon": slots(experiment),
         **control.model_dump(include=_PASSED_ON),

@@ -1,15 +1,20 @@
-"""Energy and discomfort, summed over the recorded rows as they come."""
+"""The summary's figures, summed over the recorded rows as they come."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from cosim.building.signals import CENTRAL_USES, SPOT_USES
+from cosim.building.bill import Bill
 from cosim.experiment.schema import Experiment
 from cosim.fmi.model import Array
 
 _DISCOMFORT = ("share", "share_strict", "pmv_hours")
+
+
+def _mean(values: Iterable[float]) -> float:
+    listed = list(values)
+    return sum(listed) / max(len(listed), 1)
 
 
 class Metrics:
@@ -17,7 +22,7 @@ class Metrics:
         self._experiment, self._rooms = experiment, experiment.rooms
         self._position = {name: position for position, name in enumerate(columns)}
         self._low, self._high = np.array([experiment.band(room) for room in self._rooms]).T
-        self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
+        self._bill = Bill(experiment)
         self._hours: dict[str, Array] = {}
         self._coldest, self._warmest = np.full((2, len(self._rooms)), np.nan)
 
@@ -26,30 +31,33 @@ class Metrics:
             return rows[:, [self._position[f"{room.name}.{quantity}"] for room in self._rooms]]
 
         hours = self._experiment.run.step / 3600
-        for use in self._energy:
-            self._energy[use] += float(rows[:, self._position[f"power.{use}"]].sum()) * hours
+        self._bill.add(lambda signal: rows[:, self._position[signal]])
         occupied, pmv = each_room("occupancy") >= 0.5, each_room("pmv")
         outside = occupied * np.maximum(np.maximum(self._low - pmv, pmv - self._high), 0)
+        comfort, T = self._experiment.comfort, each_room("T")
+        past_limits = np.abs(T - T.clip(*comfort.limits))
         for name, samples in {
             "occupied": occupied,
             "outside": outside > 0,
             "well_outside": outside > self._experiment.comfort.tolerance,
             "pmv": outside,
+            "kelvin": np.where(occupied, outside / comfort.pmv_model.temperature, past_limits),
             "heater": each_room("heater"),
             "fan": each_room("fan") > 0,
         }.items():
             self._hours[name] = self._hours.get(name, 0.0) + samples.sum(axis=0) * hours
-        self._coldest = np.fmin(self._coldest, each_room("T").min(axis=0))
-        self._warmest = np.fmax(self._warmest, each_room("T").max(axis=0))
+        self._coldest = np.fmin(self._coldest, T.min(axis=0))
+        self._warmest = np.fmax(self._warmest, T.max(axis=0))
 
     def summary(self) -> dict[str, Any]:
         rooms = {room.name: self._room(j) for j, room in enumerate(self._rooms) if self._hours}
         in_use = [figures for figures in rooms.values() if figures["occupied_hours"] > 0]
         return {
-            "energy_kwh": {"total": sum(self._energy.values()), **self._energy},
+            **self._bill.summary(),
             "discomfort": {
-                key: sum(figures[key] for figures in in_use) / max(len(in_use), 1)
-                for key in _DISCOMFORT
+                **{key: _mean(figures[key] for figures in in_use) for key in _DISCOMFORT},
+                "worst_mean_distance": max((f["mean_distance"] for f in in_use), default=0.0),
+                "kelvin_hours": _mean(figures["kelvin_hours"] for figures in rooms.values()),
             },
             "rooms": rooms,
         }
@@ -61,6 +69,8 @@ class Metrics:
             "share": hours["well_outside"] / (hours["occupied"] or 1),
             "share_strict": hours["outside"] / (hours["occupied"] or 1),
             "pmv_hours": hours["pmv"],
+            "mean_distance": hours["pmv"] / (hours["occupied"] or 1),
+            "kelvin_hours": hours["kelvin"],
             "occupied_hours": hours["occupied"],
             "heater_hours": hours["heater"],
             "fan_hours": hours["fan"],

@@ -18,6 +18,7 @@ _CENTRAL = {
     "ahu.reuse": "1",
     "ahu.flow": "m3/s",
 }
+_RATES = {"prices": "1/kWh", "emissions": "kg/kWh"}
 _ROOM = {
     "T": "degC",
     "occupancy": "1",
@@ -32,6 +33,11 @@ _ROOM = {
 
 def _recorded(experiment: Experiment) -> dict[str, str]:
     signals = _CENTRAL | {f"{zone.name}.flow": "m3/s" for zone in experiment.zones}
+    signals |= {
+        f"{name}.{carrier}": _RATES[name]
+        for name, table in experiment.rates.items()
+        for carrier, _ in table
+    }
     for room in experiment.rooms:
         quantities = _ROOM | ({"T_desk": "degC"} if experiment.has_spot(room) else {})
         signals |= {f"{room.name}.{quantity}": unit for quantity, unit in quantities.items()}

@@ -1,21 +1,22 @@
-"""Weather, presence and their forecasts, as components."""
+"""Weather, presence and rates, as components."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
-import numpy as np
-
+from cosim.experiment.extensions import Rate
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import DataFile
 from cosim.inputs.generated import generate_presence, generate_weather
 from cosim.inputs.presence import PresenceReading, read_presence
-from cosim.inputs.series import Array, Presence, Weather, Window
+from cosim.inputs.rates import Steps, daily_rate, read_rate
+from cosim.inputs.series import DAY, Presence, Weather, Window
 from cosim.inputs.table import Reading
 from cosim.inputs.weather import read_weather
 from cosim.master.functions import function
 from cosim.master.system import Component
 
+CARRIERS = ("heat", "electricity")
 _Reading = TypeVar("_Reading", bound=Reading)
 
 
@@ -23,18 +24,35 @@ _Reading = TypeVar("_Reading", bound=Reading)
 class Conditions:
     weather: Weather
     presence: Presence
+    rates: dict[str, Steps]
+    """By signal."""
 
 
 def load_conditions(experiment: Experiment) -> Conditions:
     run, occupancy = experiment.run, experiment.occupancy
     window = Window(run.start, run.duration, experiment.control.horizon - experiment.control.period)
     rooms = [(room.occupancy or room.name, room.use) for room in experiment.rooms]
+    learning = experiment.forecast.occupancy == "learned"
+    with_past = replace(window, history=learning * (experiment.forecast.history + DAY))
     if occupancy.file:
         reading = _reading(PresenceReading, "occupancy", occupancy)
-        presence = read_presence(occupancy.file, window, reading, [column for column, _ in rooms])
+        presence = read_presence(
+            occupancy.file, with_past, reading, [column for column, _ in rooms]
+        )
     else:
-        presence = generate_presence(window, run.seed, rooms)
-    return Conditions(load_weather(experiment, window), presence)
+        presence = generate_presence(with_past, run.seed, rooms)
+    rates = {
+        f"{name}.{carrier}": _load_rate(f"{name}.{carrier}", rate, window)
+        for name, table in experiment.rates.items()
+        for carrier, rate in table
+    }
+    return Conditions(load_weather(experiment, window), presence, rates)
+
+
+def _load_rate(key: str, rate: Rate, window: Window) -> Steps:
+    if rate.file:
+        return read_rate(rate.file, window, _reading(Reading, key, rate), rate.column)
+    return daily_rate(rate.daily or {"00:00": rate.value or 0.0}, window)
 
 
 def load_weather(experiment: Experiment, window: Window) -> Weather:
@@ -61,10 +79,6 @@ def slot_clock(experiment: Experiment) -> tuple[int, int]:
     return period, experiment.ticks(experiment.start_clock) % period
 
 
-def forecast_signal(signal: str, slot: int) -> str:
-    return f"forecast.{signal}[{slot}]"
-
-
 def weather_source(weather: Weather) -> Component:
     outputs = {"outdoor.T": "degC"}
     return function("weather data", {}, outputs, lambda time, _: weather.at(time), "weather")
@@ -75,22 +89,8 @@ def sources(experiment: Experiment, conditions: Conditions) -> Iterator[Componen
     occupancy = {f"{room.name}.occupancy": "1" for room in experiment.rooms}
     yield weather_source(weather)
     yield function("presence data", {}, occupancy, lambda time, _: presence.at(time), "presence")
-
-    (period, phase), horizon, step = slot_clock(experiment), slots(experiment), experiment.run.step
-
-    def slot_means(time: float, _: Array) -> Array:
-        tick = round(time / step)
-        ends = np.arange(1, horizon + 1) * period - (tick + phase) % period
-        starts = np.concatenate([[0], ends[:-1]])
-        times = (tick + np.arange(ends[-1])) * step
-        samples = np.column_stack([weather.at(times), presence.at(times)])
-        return np.asarray(np.add.reduceat(samples, starts).T / (ends - starts))
-
-    outputs = {
-        forecast_signal(signal, slot): unit
-        for signal, unit in {"outdoor.T": "degC", **occupancy}.items()
-        for slot in range(1, horizon + 1)
-    }
-    yield replace(
-        function("forecast", {}, outputs, slot_means, "forecast"), period=period, phase=phase
-    )
+    if rates := conditions.rates:
+        units = dict.fromkeys(rates, None)
+        yield function(
+            "rate data", {}, units, lambda t, _: [r.at(t) for r in rates.values()], "rates"
+        )

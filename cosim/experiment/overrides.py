@@ -9,7 +9,7 @@ from typing import Any
 from cosim.errors import InputError, suggest
 
 _PATH_KEYS = re.compile(
-    r"(weather|occupancy)\.file|components\.[^.]+\.(fmu|modelica|controller|table)"
+    r"(weather|occupancy|(prices|emissions)\.\w+)\.file|components\.[^.]+\.(fmu|modelica|controller|table)"
 )
 
 

@@ -10,11 +10,24 @@ from cosim.errors import suggest
 from cosim.experiment import tables
 from cosim.experiment.checks import Check, Expectations
 from cosim.experiment.components import ComponentTable
+from cosim.experiment.extensions import Forecast, Rates, Schedule
 from cosim.experiment.values import Name, Table, format_duration, whole_multiple
 
 FORMAT = 1
 MAX_ROOMS, MAX_STEPS, MAX_SLOTS, MAX_PLAN_SIZE = 2000, 10**8, 2016, 100_000
-_RESERVED = ("ahu", "energy", "forecast", "mpc", "outdoor", "power", "supervisor", "time")
+_RESERVED = (
+    "ahu",
+    "emissions",
+    "prices",
+    "energy",
+    "forecast",
+    "mpc",
+    "outdoor",
+    "power",
+    "supervisor",
+    "time",
+)
+RATES_OF_OBJECTIVE = {"cost": "prices", "carbon": "emissions"}
 _SUMMER_MONTHS = range(5, 10)
 
 
@@ -29,6 +42,10 @@ class Experiment(Table):
     ahu: tables.Ahu
     physics: tables.Physics
     spot: tables.Spot
+    forecast: Forecast = Field(default_factory=Forecast)
+    schedule: Schedule = Field(default_factory=Schedule)
+    prices: Rates | None = None
+    emissions: Rates | None = None
     zones: list[tables.Zone] = Field(default_factory=list)
     components: dict[Name, ComponentTable] = Field(default_factory=dict)
     check: Check = Field(default_factory=Check)
@@ -47,6 +64,11 @@ class Experiment(Table):
     def calendar_season(self) -> Literal["winter", "summer"]:
         return "summer" if self.run.start.month in _SUMMER_MONTHS else "winter"
 
+    @property
+    def rates(self) -> dict[str, Rates]:
+        tables = {"prices": self.prices, "emissions": self.emissions}
+        return {name: table for name, table in tables.items() if table}
+
     def baseline(self) -> Self:
         changes = {"strategy": self.control.baseline, "baseline": "none"}
         return self.model_copy(update={"control": self.control.model_copy(update=changes)})
@@ -55,7 +77,7 @@ class Experiment(Table):
         return round(seconds / self.run.step)
 
     def has_spot(self, room: tables.Room) -> bool:
-        return room.spot and self.control.strategy != "NS"
+        return room.spot and self.control.strategy not in ("NS", "schedule")
 
     def band(self, room: tables.Room) -> tuple[float, float]:
         """In PMV. A temperature band is taken in still air."""
@@ -76,6 +98,8 @@ class Experiment(Table):
         self._check_names()
         self._check_times()
         self._check_repeats()
+        if (needed := RATES_OF_OBJECTIVE.get(self.control.objective)) and needed not in self.rates:
+            raise ValueError(f"control.objective: this needs [{needed}], with heat and electricity")
         if self.ahu.supply_min > self.ahu.supply_max:
             raise ValueError("ahu.supply_min: should not be above ahu.supply_max")
         return self

@@ -25,7 +25,7 @@ from cosim.experiment.values import (
     Table,
 )
 
-Strategy = Literal["SA", "NS", "SU"]
+Strategy = Literal["SA", "NS", "SU", "schedule", "schedule-SPOT"]
 DateOrder = Literal["day-first", "month-first"]
 
 
@@ -107,6 +107,8 @@ class Comfort(Table):
     """The range that every room keeps at all times, °C."""
     tolerance: NonNegative = 0.05
     """How far outside its band, in PMV, a sample must be to count in `share`."""
+    on_arrival: bool = False
+    """Whether plans keep the band from the first occupied second."""
     winter: Season
     summer: Season
 
@@ -121,15 +123,18 @@ class Comfort(Table):
 
 class Control(Table):
     strategy: Strategy = "SA"
-    """SA: SPOTs, and the plan knows. NS: no SPOTs. SU: SPOTs, and the plan does not know."""
+    """SA: SPOTs, and the plan knows. NS: no SPOTs. SU: SPOTs, and the plan does not know.
+    The last two have a schedule in place of the plans."""
     baseline: Literal[Strategy, "none"] = "none"
     """A second strategy to run, against which the saving is reported."""
     period: Duration = 600.0
     """Time between plans, and the length of a slot."""
     horizon: Duration = 4 * 3600.0
     """How far a plan looks ahead, a whole number of slots."""
-    penalty: Literal["linear", "product"] = "linear"
+    penalty: Literal["linear", "product", "fair"] = "linear"
     """How distances outside the bands are priced."""
+    objective: Literal["energy", "cost", "carbon"] = "energy"
+    """What a plan minimises. `cost` needs `prices`, and `carbon` needs `emissions`."""
     weight: Positive = 1000.0
     """The penalty's weight W, in kWh per PMV-hour for `linear`."""
     limit_weight: Positive = 1000.0

@@ -116,13 +116,13 @@ def _name(text: str) -> str:
     return text
 
 
-def _pair(value: Any) -> Any:
+def pair(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError("should be a list of two")
     return value
 
 
-def _ordered(band: tuple[float, float]) -> tuple[float, float]:
+def ordered(band: tuple[float, float]) -> tuple[float, float]:
     if band[0] >= band[1]:
         raise ValueError("should be [low, high], with low below high")
     return band
@@ -138,15 +138,13 @@ ClockTime = Annotated[datetime, BeforeValidator(_clock_time), WithJsonSchema({"t
 File = Annotated[Path, BeforeValidator(_file), PlainSerializer(str)]
 ClassInFile = Annotated[str, BeforeValidator(_class_in_file)]
 Name = Annotated[str, AfterValidator(_name)]
-NamePair = Annotated[tuple[Name, Name], Strict(False), BeforeValidator(_pair)]
+NamePair = Annotated[tuple[Name, Name], Strict(False), BeforeValidator(pair)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Celsius = Annotated[float, Field(ge=-50, le=100)]
 Pmv = Annotated[float, Field(ge=-5, le=5)]
-PmvBand = Annotated[
-    tuple[Pmv, Pmv], Strict(False), BeforeValidator(_pair), AfterValidator(_ordered)
-]
+PmvBand = Annotated[tuple[Pmv, Pmv], Strict(False), BeforeValidator(pair), AfterValidator(ordered)]
 CelsiusBand = Annotated[
-    tuple[Celsius, Celsius], Strict(False), BeforeValidator(_pair), AfterValidator(_ordered)
+    tuple[Celsius, Celsius], Strict(False), BeforeValidator(pair), AfterValidator(ordered)
 ]

@@ -87,6 +87,9 @@ def covering(
         )
     horizon = window.duration + window.lookahead
     since = int(known.times.searchsorted(0, side="right")) - 1
+    earliest = max(int(known.times.searchsorted(-window.history, side="right")) - 1, 0)
+    long_gaps = np.diff(known.times[earliest : since + 1]) - step > reading.max_gap
+    since = earliest + (0 if is_log else int(np.flatnonzero(long_gaps).max(initial=-1)) + 1)
     known = known.take(slice(since, int(known.times.searchsorted(horizon)) + 1))
     missing = np.diff(known.times) - step
     gaps = np.flatnonzero((missing > step / 2) & (not is_log))

@@ -4,6 +4,7 @@ The statistics were computed from Environment Canada's CWEC2020 year for London,
 a year of presence in a Vienna office (Mahdavi et al., Scientific Data 6:290, 2019).
 """
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,11 +47,16 @@ _HABITS = {
 
 def _days(window: Window) -> range:
     first = window.start.toordinal()
-    return range(first, first + int((window.duration + window.lookahead) // DAY) + 3)
+    return range(
+        first - math.ceil(window.history / DAY),
+        first + int((window.duration + window.lookahead) // DAY) + 3,
+    )
 
 
 def _times(window: Window, per_day: int) -> Array:
-    midnight = window.seconds(np.array([window.start.date()], dtype="datetime64[s]"))[0]
+    midnight = window.seconds(
+        np.array([date.fromordinal(_days(window).start)], dtype="datetime64[s]")
+    )[0]
     return np.asarray(midnight + np.arange(len(_days(window)) * per_day) * DAY / per_day)
 
 

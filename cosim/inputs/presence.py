@@ -43,7 +43,8 @@ def read_presence(
         known = replace(known, values=(known.values >= reading.threshold).astype(np.float64))
         changes[name] = known.take(np.diff(known.values, prepend=np.nan) != 0)
         notes += more_notes
-    times = np.unique(np.concatenate([np.maximum(s.times, 0) for s in changes.values()]))
+    first = max(-window.history, *(samples.times[0] for samples in changes.values()))
+    times = np.unique(np.concatenate([np.maximum(s.times, first) for s in changes.values()]))
     occupied = [
         changes[column].values[changes[column].times.searchsorted(times, side="right") - 1] > 0
         for column in columns

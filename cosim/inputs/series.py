@@ -19,6 +19,8 @@ class Window:
     duration: float
     lookahead: float
     """How far forecasts reach past the end."""
+    history: float = 0.0
+    """How far before the start data is welcome, but not needed."""
 
     def seconds(self, times: NDArray[np.datetime64]) -> Array:
         return np.asarray((times - np.datetime64(self.start)) / np.timedelta64(1, "s"))

@@ -27,8 +27,12 @@ USES = {
 _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
     *((f"{label}, kWh", "energy_kwh", use, "{:.1f}".format) for use, label in USES.items()),
     ("Total, kWh", "energy_kwh", "total", "{:.1f}".format),
+    ("Cost", "cost", "total", "{:.2f}".format),
+    ("Emissions, kg", "emissions_kg", "total", "{:.1f}".format),
+    ("Peak, kW", "peak_kw", "total", "{:.1f}".format),
     ("Time out of band (share)", "discomfort", "share", "{:.1%}".format),
     ("Discomfort, PMV-hours", "discomfort", "pmv_hours", "{:.3f}".format),
+    ("Discomfort, K·h", "discomfort", "kelvin_hours", "{:.2f}".format),
     ("Plans", "mpc", "plans", "{:d}".format),
     ("Failed plans", "mpc", "failures", "{:d}".format),
     ("Planning time, s", "mpc", "seconds", "{:.1f}".format),

@@ -21,6 +21,11 @@ _NAMES = {
     SHARE: "share out of band",
     "discomfort.share_strict": "share strictly out of band",
     "discomfort.pmv_hours": "PMV-hours",
+    "discomfort.kelvin_hours": "kelvin-hours",
+    "discomfort.worst_mean_distance": "mean distance of the worst-off, PMV",
+    "cost.total": "cost",
+    "emissions_kg.total": "emissions, kg",
+    "peak_kw.total": "peak, kW",
 }
 _DASHES = ("solid", "dash", "dot")
 
@@ -125,7 +130,7 @@ class Drawing:
             if has_saving and runs.has(SHARE) and not any("discomfort." in c for c in columns):
                 columns.append(SHARE)
             for column in columns:
-                yield self._chart(title or name_of(column).capitalize(), panel, column)
+                yield self._chart(title or name_of(column), panel, column)
 
     def _lines(self, runs: Runs) -> Iterator[tuple[Runs, str, dict[str, str]]]:
         keys = runs.varying(self.figure.x, self.figure.along)

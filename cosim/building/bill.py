@@ -1,0 +1,62 @@
+"""Energy, what it costs and emits, and its peak, summed over the recorded rows as they come."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cosim.building.signals import CENTRAL_USES, SPOT_USES
+from cosim.experiment.schema import Experiment
+from cosim.fmi.model import Array
+
+_QUARTER = 900.0  # s
+_SUMS = {"prices": "cost", "emissions": "emissions_kg"}
+
+
+class Bill:
+    def __init__(self, experiment: Experiment) -> None:
+        self._step = experiment.run.step
+        self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
+        self._sums = {name: {"heat": 0.0, "electricity": 0.0} for name in experiment.rates}
+        self._peaks = {
+            name: Peak(experiment.start_clock, self._step) for name in ("total", "electricity")
+        }
+
+    def add(self, column: Callable[[str], Array]) -> None:
+        hours, power = self._step / 3600, {use: column(f"power.{use}") for use in self._energy}
+        for use, values in power.items():
+            self._energy[use] += float(values.sum()) * hours
+        heat = power.pop("heating")
+        carriers = {"heat": heat, "electricity": np.sum(list(power.values()), axis=0)}
+        for name, sums in self._sums.items():
+            for carrier, values in carriers.items():
+                sums[carrier] += float(values @ column(f"{name}.{carrier}")) * hours
+        self._peaks["total"].add(heat + carriers["electricity"])
+        self._peaks["electricity"].add(carriers["electricity"])
+
+    def summary(self) -> dict[str, Any]:
+        parts = {"energy_kwh": self._energy} | {_SUMS[n]: sums for n, sums in self._sums.items()}
+        return {
+            **{name: {"total": sum(part.values()), **part} for name, part in parts.items()},
+            "peak_kw": {name: peak.highest() for name, peak in self._peaks.items()},
+        }
+
+
+class Peak:
+    """The highest mean over a quarter of an hour on the clock, as a meter sees it."""
+
+    def __init__(self, clock: float, step: float) -> None:
+        self._clock, self._step = clock, step
+        self._closed = self._open = 0.0
+        """The largest energy of a finished quarter, and that of the one under way."""
+
+    def add(self, power: Array) -> None:
+        times = self._clock + np.arange(len(power) + 1) * self._step
+        energy = self._open + np.concatenate([[0], np.cumsum(power) * self._step])
+        ends = np.arange(times[0] // _QUARTER + 1, times[-1] // _QUARTER + 1) * _QUARTER
+        quarters = np.diff([0, *np.interp(ends, times, energy), energy[-1]])
+        self._closed = max(self._closed, quarters[:-1].max(initial=0))
+        self._clock, self._open = times[-1], quarters[-1]
+
+    def highest(self) -> float:
+        return float(max(self._closed, self._open)) / _QUARTER
