@@ -41,6 +41,10 @@ class Settings:
     integral_time: float
 
 
+def _between(value: float, one: float, other: float) -> float:
+    return float(sorted((value, one, other))[1])
+
+
 class Schedule(Controller):
     """Resets the supply temperature on the hour, and holds each zone's set point with its flow."""
 
@@ -109,9 +113,8 @@ class Schedule(Controller):
 
         coolest, hottest = to_reach(low, 0), to_reach(high - (warmest - T), 1)
         most_reuse = ahu.reuse_max * T.mean() + (1 - ahu.reuse_max) * self.T_outdoor
-        free = np.clip((coolest + hottest) / 2, *sorted((self.T_outdoor, most_reuse)))
-        wanted = np.clip(free, *sorted((coolest, hottest)))
-        self.T_supply = float(np.clip(wanted, ahu.supply_min, ahu.supply_max))
+        free = _between((coolest + hottest) / 2, self.T_outdoor, most_reuse)
+        self.T_supply = _between(_between(free, coolest, hottest), ahu.supply_min, ahu.supply_max)
 
     def _more_flow(
         self, T: Array, warmest: Array, set_points: Array, spare: float, length: float

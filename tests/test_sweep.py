@@ -200,6 +200,8 @@ def test_nothing_stale_is_served(tmp_path):
     (stored,) = pd.read_csv(tmp_path / "out/runs.csv")["folder"]
     origin = cosim.Result(tmp_path / "out" / stored).summary["inputs"]["table t"]
     assert origin["file"] == str(tmp_path / "u.csv")
+    repeated = cosim.run(tmp_path / "out" / stored / "experiment.toml", tmp_path / "again")
+    assert repeated.timeseries["c.y"][0] == 5
 
 
 def test_a_folder_with_other_results_is_left_alone(tmp_path):

@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from cosim.errors import InputError
+from cosim.results.timeseries import from_text
 
 FORMAT = 1
 TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json"
@@ -45,9 +46,8 @@ class Result:
         """A row for each plan, if the built-in supervisor ran."""
         if not (self.folder / PLANS).exists():
             return None
-        return pd.read_csv(
-            self.folder / PLANS, dtype={"unmet_room": str}, keep_default_na=False, na_values=[""]
-        )
+        converters = {"unmet_room": lambda cell: from_text(cell) or None}
+        return pd.read_csv(self.folder / PLANS, converters=converters)
 
     @cached_property
     def rooms(self) -> pd.DataFrame:

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 from cosim import files
 from cosim.fmi.model import Array
 
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
 
 @contextmanager
 def timeseries_writer(
@@ -57,4 +59,8 @@ def write_csv(timeseries: Path, path: Path) -> None:
 
 def as_text(cell: str) -> str:
     """Keeps a spreadsheet from running the cell as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return f"'{cell}" if cell.startswith(_FORMULA) else cell
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA) else cell

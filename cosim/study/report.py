@@ -9,6 +9,7 @@ from cosim.errors import suggest
 from cosim.results.folder import REPORT
 from cosim.results.overview import Section
 from cosim.results.page import Block, write_page
+from cosim.results.timeseries import from_text
 from cosim.study import figures
 from cosim.study.schema import Figure, Report
 from cosim.study.store import MANIFEST, TABLE
@@ -21,14 +22,9 @@ def read_sweep(folder: Path) -> tuple[str, pd.DataFrame, list[str], Report]:
     manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
     settings, report = manifest["settings"], Report.model_validate(manifest["report"])
     rows = pd.read_csv(folder / TABLE, dtype=str, keep_default_na=False)
-    # The mark that keeps a spreadsheet from running a cell.
-    rows = rows.rename(columns=_unmarked)
-    rows[settings] = rows[settings].map(_unmarked)
+    rows = rows.rename(columns=from_text)
+    rows[settings] = rows[settings].map(from_text)
     return manifest["name"], rows, settings, report
-
-
-def _unmarked(text: str) -> str:
-    return text[1:] if text[:1] == "'" and text[1:2] in "=+-@" else text
 
 
 def study_blocks(folder: Path) -> list[Block]:

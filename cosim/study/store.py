@@ -2,18 +2,18 @@
 
 import json
 import shutil
+import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import tomli_w
 from filelock import FileLock, Timeout
 
 from cosim import files
 from cosim.errors import InputError, RunError
-from cosim.experiment.document import as_toml
-from cosim.experiment.schema import Experiment
 from cosim.results import folder as layout
 from cosim.results.timeseries import csv_writer
 from cosim.study.jobs import Bundle
@@ -57,9 +57,7 @@ class Store:
             return None
         return figures(summary) if summary["status"] == "complete" else None
 
-    def keep(
-        self, key: str, reply: Reply, experiment: Experiment, bundles: Mapping[str, Bundle]
-    ) -> dict[str, Any]:
+    def keep(self, key: str, reply: Reply, bundles: Mapping[str, Bundle]) -> dict[str, Any]:
         """The folder appears whole, and names the user's files in place of the worker's copies."""
 
         def at_home(value: Any) -> Any:
@@ -80,8 +78,8 @@ class Store:
             if name.endswith(layout.SUMMARY):
                 content = json.dumps(at_home(json.loads(content)), indent=2).encode() + b"\n"
             elif name.endswith(layout.EXPERIMENT):
-                own = experiment if name == layout.EXPERIMENT else experiment.baseline()
-                content = (layout.STORED_HEADING + as_toml(own)).encode()
+                document = at_home(tomllib.loads(content.decode()))
+                content = (layout.STORED_HEADING + tomli_w.dumps(document)).encode()
             with files.writing(partial / name) as file:
                 file.write_bytes(content)
         try:

@@ -45,7 +45,7 @@ def sweep(
     jobs = [packer.job(v.base.stem if v.base else "", v.experiment(path)) for v in variants]
     settings = list(dict.fromkeys(name for variant in variants for name in variant.columns))
     check_figures(study.report, [variant.columns for variant in variants], path)
-    distinct = {job.key: (job, variant) for job, variant in zip(jobs, variants, strict=True)}
+    distinct = {job.key: job for job in jobs}
 
     def write_table() -> None:
         rows = [
@@ -65,10 +65,8 @@ def sweep(
         files.write_text(out / MANIFEST, json.dumps(manifest, indent=2) + "\n")
         (out / "report.html").unlink(missing_ok=True)
         done = {key: found for key in distinct if (found := store.finished(key))}
-        reused, left = (
-            sum(job.key in done for job in jobs),
-            [j for j, _ in distinct.values() if j.key not in done],
-        )
+        reused = sum(job.key in done for job in jobs)
+        left = [job for key, job in distinct.items() if key not in done]
         write_table()
         replies = (
             pool.on_cluster(left, packer.bundles, scheduler)
@@ -80,8 +78,7 @@ def sweep(
         try:
             with _terminating_as_interruption(), closing(replies):
                 for count, (job, reply) in enumerate(replies, start=1):
-                    experiment = distinct[job.key][1].experiment(path)
-                    done[job.key] = store.keep(job.key, reply, experiment, packer.bundles)
+                    done[job.key] = store.keep(job.key, reply, packer.bundles)
                     progress(path.stem, count, len(left))
                     if monotonic() > written + _TABLE_INTERVAL:
                         write_table()
