@@ -35,10 +35,17 @@ class Chart:
     layout: dict[str, Any] = field(default_factory=dict)
 
     def figure(self) -> dict[str, Any]:
-        axis = {
+        axis: dict[str, Any] = {
             "title": {"text": html.escape(_SHOWN_UNITS.get(self.unit, self.unit))},
             "zeroline": False,
         }
+        # Or a steady temperature would show its last digits as large steps.
+        if self.unit == "degC" and (
+            shown := [t["y"][-1] for t in self.traces if t["y"] and "yaxis" not in t]
+        ):
+            axis["autorangeoptions"] = {
+                "include": [(shown[0] or 0) + 0.5 * side for side in (-1, 1)]
+            }
         layout = {
             "height": 250,
             "margin": {"l": 55, "r": 15, "t": 30, "b": 40},
