@@ -64,7 +64,9 @@ class Planner:
 
     def _shifted(self, point: Point, now: Situation) -> Point:
         """The plan one slot later, with its last slot repeated."""
-        unmoved = {"worst"} if now.supply_in_force is None else {"worst", "held_supply"}
+        unmoved = {"worst", "worst_of_the_zone"} | (
+            set() if now.supply_in_force is None else {"held_supply"}
+        )
 
         def shift(vector: Array, layout: Layout) -> Array:
             moved = vector.copy()

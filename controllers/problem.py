@@ -12,6 +12,7 @@ from .settings import Settings
 
 Model = Any
 Expression = Any
+_WORKING_DAY, _LEAST_HOURS = 8.0, 0.1  # h
 
 
 def build_problem(settings: Settings) -> Model:
@@ -43,6 +44,7 @@ def _add_situation(m: Model) -> None:
     m.T_outdoor = given(m.slots)
     m.occupancy = given(m.rooms, m.slots)
     m.heat_weight, m.electricity_weight = given(m.slots), given(m.slots)
+    m.hours_behind, m.pmv_hours_behind = given(m.rooms), given(m.rooms)
     m.seconds = given(m.slots)
     m.in_next_hold = given(m.slots)
     m.supply_low, m.supply_high = given(m.holds), given(m.holds)
@@ -235,22 +237,20 @@ def _product(model: Model, _: Settings) -> Expression:
 
 
 def _fair(model: Model, s: Settings) -> Expression:
-    """Each zone's largest distance. Its mean one counts too, or the others' would be free."""
+    """In each zone, the largest mean distance over an occupant's hours, those behind and ahead."""
     m, zone_of = model, [room.zone for room in s.rooms]
-    m.worst_in_zone = pyo.Var(m.zones, m.slots, bounds=(0, None))
+    m.worst = pyo.Var(m.zones, bounds=(0, None))
+
+    @model.Constraint(m.rooms)
+    def worst_of_the_zone(m: Model, j: int) -> Expression:
+        ahead = _over_hours(m, lambda k: m.occupancy[j, k] * (m.too_cold[j, k] + m.too_warm[j, k]))
+        hours = m.hours_behind[j] + _over_hours(m, lambda k: m.occupancy[j, k])
+        return m.pmv_hours_behind[j] + ahead <= m.worst[zone_of[j]] * (hours + _LEAST_HOURS)
+
+    # Everybody's distance counts a little too, or all but the worst-off would bear it for free.
     shares = [1 / zone_of.count(zone) for zone in zone_of]
-
-    @model.Constraint(m.rooms, m.slots)
-    def worst_of_the_zone(m: Model, j: int, k: int) -> Expression:
-        beyond = m.too_cold[j, k] + m.too_warm[j, k] - m.worst_in_zone[zone_of[j], k]
-        return (None, beyond, m.unless_present[j, k])
-
-    return _over_hours(
-        m,
-        lambda k: (
-            sum(m.worst_in_zone[z, k] for z in m.zones)
-            + sum(shares[j] * (m.too_cold[j, k] + m.too_warm[j, k]) for j in m.rooms)
-        ),
+    return _WORKING_DAY * sum(m.worst.values()) + _over_hours(
+        m, lambda k: sum(shares[j] * (m.too_cold[j, k] + m.too_warm[j, k]) for j in m.rooms)
     )
 
 

@@ -27,6 +27,9 @@ class Situation:
     """Estimated, for the rooms with a hidden mass."""
     disturbance: Array | float = 0.0
     """Estimated heat into each room that its model misses."""
+    hours_behind: Array | float = 0.0
+    pmv_hours_behind: Array | float = 0.0
+    """Each room's presence of late, and its discomfort in that time."""
     heat_weight: Array | float = 1.0
     electricity_weight: Array | float = 1.0
 
@@ -56,6 +59,8 @@ def parameters(s: Settings, now: Situation) -> dict[str, Array]:
         "occupancy": now.occupancy,
         "heat_weight": np.asarray(now.heat_weight),
         "electricity_weight": np.asarray(now.electricity_weight),
+        "hours_behind": np.asarray(now.hours_behind),
+        "pmv_hours_behind": np.asarray(now.pmv_hours_behind),
         "seconds": np.where(slots == 0, now.first_slot_seconds, s.period),
         "in_next_hold": 1.0 * (hold_of_slots(s, now) > slots // s.slots_per_hold),
         "supply_low": supply_low,

@@ -13,6 +13,7 @@ from .settings import Settings
 from .situation import Array, Commands, Situation, least_flows
 
 _NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
+_MEMORY = 86400.0  # s, for who has borne discomfort
 _CLOCK_SLACK = 1e-6  # s
 
 
@@ -51,6 +52,7 @@ class Supervisor(Controller):
 
         self._planner = Planner(self._settings, int(self.seed))
         self._observer = Observer(self._settings)
+        self._behind = np.zeros((2, len(self._settings.rooms)))
         self._hold: int | None = None
 
     def step(self, time: float, length: float) -> None:
@@ -67,6 +69,8 @@ class Supervisor(Controller):
             first_slot_seconds=length,
             slots_into_hold=slots_into_hold,
             supply_in_force=None if new_hold else self.T_supply,
+            hours_behind=self._behind[0],
+            pmv_hours_behind=self._behind[1],
             heat_weight=self.heat_weight,
             electricity_weight=self.electricity_weight,
             T_mass=self._observer.T_mass,
@@ -78,6 +82,11 @@ class Supervisor(Controller):
         self.cost, self.status, self.iterations = attempt.cost, attempt.status, attempt.iterations
         self.outside = attempt.outside.max(axis=1)
         self.outside_at = time + length + s.period * attempt.outside.argmax(axis=1)
+        hours = now.occupancy[:, 0] * length / 3600
+        self._behind = self._behind * np.exp(-length / _MEMORY) + [
+            hours,
+            hours * attempt.outside[:, 0],
+        ]
         if not attempt.succeeded:
             fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
             self.warn(f"no plan was found, so {fallback} was applied")
