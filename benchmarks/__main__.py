@@ -1,6 +1,7 @@
 """Runs the benchmarks that are named, or all. The status is 1 if a target is missed."""
 
 import os
+import subprocess
 import sys
 import tempfile
 from importlib import import_module
@@ -13,13 +14,15 @@ def main(names: list[str]) -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     if unknown := set(names) - set(PARTS):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. Known: {', '.join(PARTS)}.")
+    if len(names) != 1:
+        # A process each, since a child's peak memory starts at its parent's.
+        return max(subprocess.call([sys.executable, "-m", "benchmarks", n]) for n in names or PARTS)
     missed = 0
-    for name in names or PARTS:
-        print(f"\n{name}", flush=True)
-        with tempfile.TemporaryDirectory() as folder:
-            for figure in import_module(f"benchmarks.{name}").measure(Path(folder)):
-                print(f"  {figure}", flush=True)
-                missed += not figure.met
+    print(f"\n{names[0]}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        for figure in import_module(f"benchmarks.{names[0]}").measure(Path(folder)):
+            print(f"  {figure}", flush=True)
+            missed += not figure.met
     return int(missed > 0)
 
 

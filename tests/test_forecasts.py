@@ -43,7 +43,7 @@ def test_the_stated_share_of_working_slots_is_wrong_in_runs():
     truth = told(keys, times)[1][:, :, 1]
     wrong = told(keys | {"forecast.occupancy_error": 0.2}, times)[1][:, :, 1] != truth
     slot = pd.Timestamp("2013-01-07") + pd.to_timedelta(times + 600, unit="s")
-    working = (slot.weekday < 5) & (slot.hour >= 8) & (slot.hour < 18)
+    working = (slot.day_of_week < 5) & (slot.hour >= 8) & (slot.hour < 18)
     assert not wrong[~working].any()
     assert wrong[working].mean() == pytest.approx(0.2, abs=0.02)
     runs = (np.diff(wrong.astype(int), axis=0) == 1).sum()
@@ -75,7 +75,7 @@ def test_the_outdoor_error_has_boptests_statistics():
 
 def test_a_habit_is_learned_by_weekday_and_the_threshold_trades(tmp_path):
     def habit(t):
-        tuesday = t.weekday == 1
+        tuesday = t.day_of_week == 1
         return (
             (tuesday & (t.hour == 9)) | (~tuesday & (t.hour == 10)) | (t.day == 8) & (t.hour == 11)
         )

@@ -128,7 +128,8 @@ def test_the_summary_follows_from_the_record(result):
         outside = (felt - felt.clip(low, high)).abs()
         if len(outside):
             figures.append([(outside > 0.05).mean(), (outside > 0).mean(), outside.sum() / 120])
-    assert list(summary["discomfort"].values()) == pytest.approx(np.mean(figures, axis=0))
+    stated = [summary["discomfort"][key] for key in ("share", "share_strict", "pmv_hours")]
+    assert stated == pytest.approx(np.mean(figures, axis=0))
 
 
 def test_the_stored_experiment_repeats_the_run_exactly(result, tmp_path):
