@@ -2,6 +2,7 @@ import os
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 import cosim
 from support import EXPERIMENTS
@@ -9,6 +10,12 @@ from support import EXPERIMENTS
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def same_examples_in_any_order(monkeypatch):
+    """Hypothesis would also draw constants from the modules that earlier tests have imported."""
+    monkeypatch.setattr(providers, "is_local_module_file", lambda _: False)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,10 +1,13 @@
 """Writes one table in the many ways in which people and their programs save it."""
 
+import io
+import zipfile
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import openpyxl
 from hypothesis import strategies as st
+from openpyxl.writer.excel import ExcelWriter
 
 START = datetime(2013, 1, 15)
 STAMPS = {
@@ -44,10 +47,7 @@ class Spelling:
             ]
         table = [["Exported by Zoë", "2014-03-02"][: 1 + self.padded], []] * self.title + table
         if self.workbook:
-            book = openpyxl.Workbook()
-            for row in table:
-                book.active.append(row)
-            book.save(folder / "data.xlsx")
+            _write_workbook(folder / "data.xlsx", table)
             return folder / "data.xlsx"
         lines = (self.delimiter.join(map(self._cell, row)) + self.newline for row in table)
         (folder / "data.csv").write_bytes("".join(lines).encode(self.encoding))
@@ -65,6 +65,18 @@ class Spelling:
             text = text.replace(".", ",")
         text = f" {text} " if self.padded else text
         return f'"{text}"' if self.quoted else text
+
+
+def _write_workbook(path, table):
+    """Without the time of saving, so that one table always gives the same bytes."""
+    book, dated = openpyxl.Workbook(), io.BytesIO()
+    book.properties.created = book.properties.modified = START
+    for row in table:
+        book.active.append(row)
+    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
+    with zipfile.ZipFile(dated) as parts, zipfile.ZipFile(path, "w") as undated:
+        for name in parts.namelist():
+            undated.writestr(zipfile.ZipInfo(name), parts.read(name), zipfile.ZIP_DEFLATED)
 
 
 spellings = st.builds(

@@ -25,6 +25,12 @@ in_one_folder = settings(
     max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture]
 )
 
+damages = st.tuples(
+    st.integers(0, 9999),
+    st.integers(0, 9),
+    st.sampled_from([b"", b'"', b"\n", b",", b";", b"99", b"\xff", b"-", b":", b"e99"]),
+)
+
 
 def weather(path, start=START, hours=23, lookahead=0, column=None, **keys):
     return read_weather(
@@ -75,15 +81,13 @@ def test_every_spelling_gives_the_same_presence(tmp_path, spelling, truth, words
 
 
 @in_one_folder
-@given(st.data())
-def test_a_damaged_file_is_read_or_refused_and_never_a_crash(tmp_path, data):
-    path = data.draw(spellings).write(tmp_path, ["T"], every(60, [(1.5,)] * 24))
+@given(spellings, st.lists(damages, min_size=1, max_size=3))
+def test_a_damaged_file_is_read_or_refused_and_never_a_crash(tmp_path, spelling, damages):
+    path = spelling.write(tmp_path, ["T"], every(60, [(1.5,)] * 24))
     content = bytearray(path.read_bytes())
-    for _ in range(3):
-        place = data.draw(st.integers(0, len(content) - 1))
-        content[place : place + data.draw(st.integers(0, 9))] = data.draw(
-            st.sampled_from([b"", b'"', b"\n", b",", b";", b"99", b"\xff", b"-", b":", b"e99"])
-        )
+    for offset, length, instead in damages:
+        place = offset % len(content)
+        content[place : place + length] = instead
     path.write_bytes(content)
     try:
         assert np.isfinite(weather(path).at(HOURS)).all()
