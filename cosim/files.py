@@ -20,6 +20,11 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("cosim.cp1252", _as_windows_1252)
 
 
+def located(path: Path, folder: Path) -> Path:
+    """Where a user's path leads from `folder`. A first `~` that names no home is just a letter."""
+    return folder / (os.path.expanduser(path) if str(path).isprintable() else path)  # noqa: PTH111
+
+
 def read_text(path: Path, max_bytes: int = 2**24) -> str:
     """The text of a user's file, in any encoding that editors and spreadsheets save."""
     try:

@@ -87,6 +87,26 @@ def test_a_file_saved_by_notepad_keeps_its_rooms(tmp_path, rooms, encoding):
     ]
 
 
+@pytest.mark.parametrize("key", ["weather.file", "components.c.fmu", "components.c.modelica"])
+@pytest.mark.parametrize("path", ["~$data.xlsx", "~\0", "loop", "x" * 5000], ids=range(4))
+def test_a_path_that_leads_nowhere_is_refused_by_its_key(tmp_path, monkeypatch, key, path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(InputError, match=key):
+        load_experiment(EXPERIMENTS / "s1.toml", {key: path})
+
+
+@pytest.mark.parametrize(("path", "file"), [("~old.csv", "~old.csv"), ("~/t.csv", "home/t.csv")])
+def test_a_tilde_is_the_home_or_else_part_of_the_name(tmp_path, monkeypatch, path, file):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    (tmp_path / "home").mkdir()
+    (tmp_path / file).touch()
+    (tmp_path / "e.toml").write_text(
+        f'weather.file = "{path}"\nzones = [{{name = "z", rooms = [{{name = "r"}}]}}]'
+    )
+    assert load_experiment(tmp_path / "e.toml").weather.file == tmp_path / file
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, suggest
+from cosim.files import located
 
 _PATH_KEYS = re.compile(
     r"(weather|occupancy|(prices|emissions)\.\w+)\.file|components\.[^.]+\.(fmu|modelica|controller|table)"
@@ -38,9 +39,7 @@ def apply_override(document: dict[str, Any], key: str, value: Any, folder: Path)
         if not isinstance(holder, dict | list):
             raise InputError(f"{key} cannot be set: {'.'.join(parts[:depth])} is not a table.")
         if depth == len(parts) - 1:
-            holder[place] = with_paths(
-                ".".join(parts), value, lambda path: folder / path.expanduser()
-            )
+            holder[place] = with_paths(".".join(parts), value, lambda path: located(path, folder))
         else:
             holder = holder.setdefault(place, {}) if isinstance(holder, dict) else holder[place]
 

@@ -19,6 +19,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from cosim.files import located
+
 MAX_DAYS = 7320
 _SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3}
 _TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)"
@@ -85,11 +87,15 @@ def _clock_time(value: object) -> datetime:
     return moment
 
 
+def _real_path(path: Path, info: ValidationInfo) -> Path:
+    # Unlike Path.resolve, this does not raise at a loop of links.
+    return Path(os.path.realpath(located(path, (info.context or {}).get("folder", Path()))))
+
+
 def _file(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str) or not value.strip() or not value.isprintable():
         raise ValueError("should be a path in quotes, with / between folders")
-    folder: Path = (info.context or {}).get("folder", Path())
-    path = (folder / Path(value).expanduser()).resolve()
+    path = _real_path(Path(value), info)
     if not os.path.isfile(path):  # noqa: PTH113 (this one takes names of any length)
         raise ValueError(f"should name a file, but there is none at {path}")
     return path
@@ -105,8 +111,8 @@ def _class_in_file(value: object, info: ValidationInfo) -> str:
     if not isinstance(value, str) or not value.strip() or not value.isprintable():
         raise ValueError("should be a path in quotes, such as file.py:Class")
     path, name = split_class(value)
-    folder = (info.context or {}).get("folder", Path()) / path.expanduser()
-    found = folder.resolve() if os.path.isdir(folder) else _file(str(path), info)  # noqa: PTH112
+    folder = _real_path(path, info)
+    found = folder if os.path.isdir(folder) else _file(str(path), info)  # noqa: PTH112
     return f"{found}:{name}" if name else str(found)
 
 

@@ -107,7 +107,7 @@ def _write_experiment(
     path: Path, overrides: Mapping[str, Any], fits: Mapping[str, RoomFit], out: Path
 ) -> None:
     def from_the_new_file(file: Path) -> str:
-        if file.expanduser().is_absolute():
+        if files.located(file, Path()).is_absolute():
             return str(file)
         return Path(
             os.path.relpath((path.parent / file).resolve(), out.parent.resolve())

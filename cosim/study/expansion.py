@@ -15,6 +15,7 @@ from cosim.experiment.document import read_toml
 from cosim.experiment.overrides import with_paths
 from cosim.experiment.problems import refusal
 from cosim.experiment.schema import Experiment
+from cosim.files import located
 from cosim.runs.cases import load_experiment
 from cosim.study.schema import Days, Group, Study, is_range
 
@@ -138,7 +139,7 @@ class _Expansion:
 
 
 def _located(key: str, value: Any, folder: Path) -> Any:
-    return with_paths(key, value, lambda file: folder.resolve() / file.expanduser())
+    return with_paths(key, value, lambda file: located(file, folder.resolve()))
 
 
 def _spread(days: list[date], count: int | None) -> list[date]:
