@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from cosim.slave import Controller, Input, Output, Parameter
+from cosim.slave import CLOCK_SLACK, Controller, Input, Output, Parameter
 
 from .settings import AirHandler
 from .situation import Array
 
 _HOUR, _DAY = 3600.0, 86400.0
-_CLOCK_SLACK = 1e-6  # s
 _TRICKLE = 1e-3  # m3/s; with no least flow, any need takes the supply to a limit
 _NEAR = 1.0  # K
 _USEFUL = 1.0  # K between supply and room, below which more flow would change little
@@ -68,7 +67,7 @@ class Schedule(Controller):
         return np.array([getattr(zone, attribute) for zone in self._settings.zones])
 
     def step(self, time: float, length: float) -> None:
-        s, clock = self._settings, self.start_in_week + time + _CLOCK_SLACK
+        s, clock = self._settings, self.start_in_week + time + CLOCK_SLACK
         T = np.bincount(self._zone_of, self.T) / np.bincount(self._zone_of)
         # Rooms in use are the warmer ones, so cooling goes by the warmest.
         warmest = np.maximum.reduceat(self.T, self._first_rooms)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from cosim.slave import Controller, Input, Output, Parameter
+from cosim.slave import CLOCK_SLACK, Controller, Input, Output, Parameter
 
 from .observer import Observer
 from .settings import Settings
@@ -14,7 +14,6 @@ from .situation import Array, Commands, Situation, least_flows
 
 _NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
 _MEMORY = 86400.0  # s, for who has borne discomfort
-_CLOCK_SLACK = 1e-6  # s
 
 
 class Supervisor(Controller):
@@ -57,7 +56,7 @@ class Supervisor(Controller):
 
     def step(self, time: float, length: float) -> None:
         s = self._settings
-        slot = int((self.start_clock + time + _CLOCK_SLACK) // s.period)
+        slot = int((self.start_clock + time + CLOCK_SLACK) // s.period)
         hold, slots_into_hold = divmod(slot, s.slots_per_hold)
         new_hold, self._hold = hold != self._hold, hold
         self._observer.update(self.T, self.excess)

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from cosim.errors import CosimError, InputError, RunError
+from cosim.process import collect_garbage_rarely
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -165,9 +166,10 @@ def compare(
     if out and out.exists() and not overwrite:
         raise InputError(f"{out} exists. Choose another name, or add --overwrite.")
     results = list(map(load, folders))
-    terminal.show_sections(comparison.compare(results))
+    sections = comparison.compare(results)
+    terminal.show_sections(sections)
     if out:
-        comparison.write_comparison(results, out)
+        comparison.write_comparison(results, sections, out)
         print(f"Plots: {out}")
 
 
@@ -254,8 +256,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has only ASCII
-    # Imports and model building make many objects that last, and collecting among them is futile.
-    gc.set_threshold(200_000)
+    collect_garbage_rarely()
     try:
         app(prog_name="cosim")
     except CosimError as error:

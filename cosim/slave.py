@@ -18,6 +18,9 @@ import numpy as np
 from cosim import files
 from cosim.errors import InputError, RunError, suggest
 
+CLOCK_SLACK = 1e-6
+"""In s. It keeps a time that rounding left just short of a boundary on the boundary's far side."""
+
 
 @dataclass(frozen=True)
 class Declaration:

@@ -15,6 +15,7 @@ from cosim.experiment.schema import RATES_OF_OBJECTIVE, Experiment
 from cosim.inputs.series import DAY, Array
 from cosim.master.functions import function
 from cosim.master.system import Component
+from cosim.slave import CLOCK_SLACK
 
 # BOPTEST's medium level, an AR(1) by the hour, in K.
 _FIRST_ERROR, _ERROR_MEMORY, _ERROR_NOISE = (0.15, 1.2), 0.93, 0.6
@@ -134,7 +135,7 @@ def _with_errors(
         return np.asarray(np.array(wrong) & working[:, None])
 
     def predict(horizon: Horizon) -> Array:
-        days, seconds = np.divmod(experiment.start_clock + horizon.slot_times + 1e-6, DAY)
+        days, seconds = np.divmod(experiment.start_clock + horizon.slot_times + CLOCK_SLACK, DAY)
         wrong = [
             wrong_on(run.start.toordinal() + int(day))[int(second // period)]
             for day, second in zip(days, seconds, strict=True)
@@ -154,11 +155,11 @@ def _learned(experiment: Experiment, conditions: Conditions) -> Callable[[Horizo
         )
 
     def predict(horizon: Horizon) -> Array:
-        today = (clock + horizon.now + 1e-6) // DAY * DAY - clock
+        today = (clock + horizon.now + CLOCK_SLACK) // DAY * DAY - clock
         first = max(presence.times[0], today - forecast.history)
         days = np.arange(1, (horizon.times[-1] - first) // DAY + 1)
         earlier = horizon.times - days[:, None] * DAY
-        known = (first <= earlier) & (earlier < today - 1e-6)
+        known = (first <= earlier) & (earlier < today - CLOCK_SLACK)
         # Until a weekday has been seen, all days stand in for it.
         alike = known & (days % 7 == 0)[:, None]
         used = np.where(alike.any(axis=0), alike, known)

@@ -76,7 +76,7 @@ def covering(
         raise InputError(f"{samples.path}: {samples.name} has no values.")
     first, end = known.times[0], known.times[-1] + step
     if is_log:
-        midnight = window.seconds(np.array([window.start.date()], dtype="datetime64[s]"))[0]
+        midnight = window.midnight()
         end = midnight + ((samples.times[-1] - midnight) // DAY + 1) * DAY
     if first > 0 or end < window.duration:
         raise InputError(

@@ -54,9 +54,7 @@ def _days(window: Window) -> range:
 
 
 def _times(window: Window, per_day: int) -> Array:
-    midnight = window.seconds(
-        np.array([date.fromordinal(_days(window).start)], dtype="datetime64[s]")
-    )[0]
+    midnight = window.midnight(date.fromordinal(_days(window).start))
     return np.asarray(midnight + np.arange(len(_days(window)) * per_day) * DAY / per_day)
 
 

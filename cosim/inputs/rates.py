@@ -9,7 +9,7 @@ import numpy as np
 from cosim.errors import InputError, listing
 from cosim.inputs.coverage import Samples, covering, in_order
 from cosim.inputs.presence import is_log
-from cosim.inputs.series import DAY, Array, Origin, Window
+from cosim.inputs.series import DAY, Array, Origin, Window, in_force
 from cosim.inputs.source import read_data
 from cosim.inputs.table import Reading, read_table
 
@@ -22,7 +22,7 @@ class Steps:
     origin: Origin
 
     def at(self, times: Array | float) -> Array:
-        return np.asarray(self.values[self.times.searchsorted(times + 1e-6, side="right") - 1])
+        return np.asarray(self.values[in_force(self.times, times)])
 
 
 def daily_rate(by_time: Mapping[str, float], window: Window) -> Steps:
@@ -30,8 +30,7 @@ def daily_rate(by_time: Mapping[str, float], window: Window) -> Steps:
     starts = sorted((int(time[:-3]) * 3600 + int(time[-2:]) * 60, v) for time, v in by_time.items())
     seconds, values = np.array(starts, dtype=float).T
     days = np.arange(-1, (window.duration + window.lookahead) // DAY + 2)
-    midnight = window.seconds(np.array([window.start.date()], dtype="datetime64[s]"))[0]
-    times = midnight + (days[:, None] * DAY + seconds).ravel()
+    times = window.midnight() + (days[:, None] * DAY + seconds).ravel()
     return Steps(times, np.tile(values, len(days)), Origin(None))
 
 

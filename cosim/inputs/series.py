@@ -1,11 +1,13 @@
 """Weather and presence over a run. Times are seconds from its start."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime, time
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+from cosim.slave import CLOCK_SLACK
 
 Array = NDArray[np.float64]
 DAY = 86400.0
@@ -25,9 +27,18 @@ class Window:
     def seconds(self, times: NDArray[np.datetime64]) -> Array:
         return np.asarray((times - np.datetime64(self.start)) / np.timedelta64(1, "s"))
 
+    def midnight(self, day: date | None = None) -> float:
+        """The start of `day`, which by default is the run's first."""
+        return (datetime.combine(day or self.start, time()) - self.start).total_seconds()
+
     def clock(self, seconds: float) -> str:
         moment = np.datetime64(self.start, "s") + np.timedelta64(round(seconds), "s")
         return str(moment).replace("T", " ").removesuffix(":00")
+
+
+def in_force(starts: Array, times: Array | float) -> NDArray[np.intp]:
+    """Which row holds at each time, if each holds from its start until the next."""
+    return np.asarray(starts.searchsorted(times + CLOCK_SLACK, side="right") - 1)
 
 
 @dataclass(frozen=True)
@@ -55,5 +66,4 @@ class Presence:
     origin: Origin
 
     def at(self, times: Array | float) -> NDArray[np.bool_]:
-        # The slack keeps a tick that rounding left just short of a change on its right side.
-        return np.asarray(self.occupied[self.times.searchsorted(times + 1e-6, side="right") - 1])
+        return np.asarray(self.occupied[in_force(self.times, times)])

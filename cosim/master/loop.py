@@ -1,9 +1,7 @@
 """The master's clock and order of steps."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -15,6 +13,7 @@ from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
 from cosim.master.system import System
 from cosim.master.wiring import Taps, Wiring
+from cosim.process import on_interruption
 
 Status = Literal["complete", "failed", "interrupted"]
 _MAX_INITIAL_PASSES = 50
@@ -53,7 +52,8 @@ class Master(ExitStack):
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
-            cleanup.enter_context(_on_interruption(self._interrupt))
+            # An exception in the middle of an FMU's call would corrupt it.
+            cleanup.enter_context(on_interruption(self._interrupt))
             cleanup.enter_context(np.errstate(invalid="ignore"))
             for member in self._members:
                 cleanup.callback(member.model.close)
@@ -65,7 +65,7 @@ class Master(ExitStack):
             self.push(cleanup.pop_all())
         return self
 
-    def _interrupt(self) -> None:
+    def _interrupt(self, *_: object) -> None:
         self._interrupted = True
         for member in self._members:
             member.model.hurry()
@@ -157,18 +157,3 @@ class Master(ExitStack):
             + (f" ({most} times)" if (most := max(by_name.values())) > 1 else "")
             for message, by_name in counts.items()
         ]
-
-
-@contextmanager
-def _on_interruption(action: Callable[[], None]) -> Iterator[None]:
-    """Turns Ctrl-C into a call. An exception in the middle of an FMU's call would corrupt it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    handlers = [signal.signal(number, lambda *_: action()) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, handlers, strict=True):
-            signal.signal(number, handler)

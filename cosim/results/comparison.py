@@ -69,7 +69,7 @@ def overlay(title: str, results: Sequence[Result], labels: Sequence[str], *signa
     return Chart(title, results[0].units[signals[0]], traces)
 
 
-def write_comparison(results: Sequence[Result], path: Path) -> None:
+def write_comparison(results: Sequence[Result], sections: Sequence[Section], path: Path) -> None:
     labels = labels_of(results)
     shared = [name for name in results[0].units if all(name in r.units for r in results)][1:]
     charts = []
@@ -77,7 +77,7 @@ def write_comparison(results: Sequence[Result], path: Path) -> None:
         charts.append(overlay("Power", results, labels, *(f"power.{use}" for use in USES)))
         shared = ["ahu.T_supply", "ahu.flow", *(name for name in shared if name.endswith(".T"))]
     charts += [overlay(name, results, labels, name) for name in shared[:_MAX_CHARTS]]
-    figures, settings = compare(results)
+    figures, settings = sections
     blocks = [
         ("Figures", Section("", figures.headings, figures.rows), []),
         ("Settings", settings, []),

@@ -3,7 +3,7 @@
 import itertools
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from cosim.errors import InputError
+from cosim.experiment.values import flattened
 from cosim.results.timeseries import from_text
 
 FORMAT = 1
@@ -91,15 +92,8 @@ def load(folder: str | os.PathLike[str]) -> Result:
 
 def single_values(summary: Mapping[str, Any]) -> dict[str, Any]:
     """The summary's figures under dotted names, without its lists and its provenance."""
-
-    def flat(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                yield from flat(f"{prefix}{key}.", value)
-            elif not isinstance(value, list):
-                yield f"{prefix}{key}", value
-
-    return dict(flat("", {key: summary[key] for key in summary if key not in _NOT_FIGURES}))
+    figures = flattened({key: summary[key] for key in summary if key not in _NOT_FIGURES})
+    return {name: value for name, value in figures.items() if not isinstance(value, list | dict)}
 
 
 def new_folder(parent: Path, name: str) -> Path:

@@ -2,9 +2,8 @@
 
 import json
 import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
@@ -12,6 +11,7 @@ from typing import Any
 
 from cosim import files
 from cosim.errors import RunError
+from cosim.process import on_interruption
 from cosim.runs.runner import Progress
 from cosim.study import pool
 from cosim.study.expansion import expand, read_study
@@ -76,7 +76,7 @@ def sweep(
         progress(path.stem, 0, len(left))
         written = monotonic()
         try:
-            with _terminating_as_interruption(), closing(replies):
+            with on_interruption(signal.default_int_handler), closing(replies):
                 for count, (job, reply) in enumerate(replies, start=1):
                     done[job.key] = store.keep(job.key, reply, packer.bundles)
                     progress(path.stem, count, len(left))
@@ -97,15 +97,3 @@ def sweep(
         if done[job.key]["status"] != "complete"
     ]
     return Tally(len(jobs), reused, failures)
-
-
-@contextmanager
-def _terminating_as_interruption() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

@@ -1,6 +1,5 @@
 """The process that does a sweep's runs, one after another."""
 
-import gc
 import io
 import os
 import pickle
@@ -18,6 +17,7 @@ import tomli_w
 
 from cosim import files
 from cosim.errors import CosimError, RunError
+from cosim.process import collect_garbage_rarely
 from cosim.runs.cases import load_experiment
 from cosim.runs.runner import run_experiment
 from cosim.study.jobs import Bundle, Job, code_digest
@@ -66,7 +66,7 @@ def main() -> None:
     os.dup2(2, 1)  # what an FMU prints must stay out of the replies
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
-    gc.set_threshold(200_000)
+    collect_garbage_rarely()
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder:
         stage = Path(folder).resolve()
         while requests.peek(1):
