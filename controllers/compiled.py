@@ -12,7 +12,7 @@ import casadi as ca
 from cosim.comfort import PmvModel
 from cosim.slave import remembered
 
-from .layout import Array, Bounds, Layout
+from .layout import Layout
 from .settings import Settings
 
 
@@ -21,12 +21,8 @@ class Compiled:
     variables: Layout
     parameters: Layout
     constraints: Layout
-    bounds_function: Any
     functions: list[Any]
     """Those of `Derivatives`."""
-
-    def bounds(self, parameters: Array) -> Bounds:
-        return Bounds(*(bound.full().ravel() for bound in self.bounds_function(parameters)))
 
 
 @lru_cache(maxsize=8)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .layout import Array
+from .layout import Array, Bounds
 
 
 class Evaluator:
@@ -30,6 +30,10 @@ class Derivatives:
     def __init__(self, functions: list[Any]) -> None:
         arguments = [np.zeros(functions[0].nnz_in(position)) for position in range(4)]
         self.x, self.p, self.multipliers, self.cost_factor = arguments
-        self.cost, self.gradient, self.constraints, self.jacobian, self.hessian = (
-            Evaluator(function, arguments) for function in functions
-        )
+        evaluators = [Evaluator(function, arguments) for function in functions]
+        self.cost, self.gradient, self.constraints, self.jacobian, self.hessian = evaluators[:5]
+        self._bounds = evaluators[5:]
+
+    def bounds(self, parameters: Array) -> Bounds:
+        self.p[:] = parameters
+        return Bounds(*(bound().copy() for bound in self._bounds))

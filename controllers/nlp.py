@@ -42,16 +42,12 @@ class Nlp:
         (objective,) = model.component_data_objects(pyo.Objective)
         self.f = translate.column([objective.expr])
         self.g = translate.column([body for _, body, _ in rows])
-        self._bounds = ca.Function(
-            "bounds",
-            [self.p],
-            [
-                translate.column([x.lower for x in variables], -np.inf),
-                translate.column([x.upper for x in variables], np.inf),
-                translate.column([low for low, _, _ in rows], -np.inf),
-                translate.column([high for _, _, high in rows], np.inf),
-            ],
-        )
+        self._bounds = [
+            translate.column([x.lower for x in variables], -np.inf),
+            translate.column([x.upper for x in variables], np.inf),
+            translate.column([low for low, _, _ in rows], -np.inf),
+            translate.column([high for _, _, high in rows], np.inf),
+        ]
 
     def compile(self) -> Compiled:
         x, f, g = self.x, self.f, self.g
@@ -61,14 +57,15 @@ class Nlp:
         jacobian = ca.vertcat(*(ca.jacobian(g[rows], x) for rows in kinds))
         hessian, _ = ca.hessian(factor * f + ca.dot(multipliers, g), x)
         functions = [
-            ca.Function("evaluate", [x, self.p, multipliers, factor], [expression])
+            ca.Function("evaluate", [x, self.p, multipliers, factor], [ca.cse(expression)])
             for expression in (
                 *map(ca.densify, (f, ca.gradient(f, x), g)),
                 jacobian,
                 ca.tril(hessian),
+                *map(ca.densify, self._bounds),
             )
         ]
-        return Compiled(self.variables, self.parameters, self.constraints, self._bounds, functions)
+        return Compiled(self.variables, self.parameters, self.constraints, functions)
 
 
 class _Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]

@@ -44,7 +44,7 @@ class Planner:
             self._shifted(self._last, now) if self._last and self._age < s.horizon else None
         )
         given = nlp.parameters.pack(parameters(s, now))
-        task = Task(s, now, nlp, self._derivatives, given, nlp.bounds(given))
+        task = Task(s, now, nlp, self._derivatives, given, self._derivatives.bounds(given))
         if s.starts == "random":
             best = searches.from_random_starts(task, s.random_starts, self._random)
         else:

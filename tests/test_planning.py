@@ -6,6 +6,7 @@ import casadi as ca
 import numpy as np
 import pandas as pd
 import pytest
+from cosim.controllers.derivatives import Derivatives
 from cosim.controllers.nlp import Nlp
 from cosim.controllers.planner import Planner
 from cosim.controllers.problem import build_problem
@@ -29,7 +30,7 @@ def best_of_casadis_wrapper(settings, now):
     quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
     solver = ca.nlpsol("whole", "ipopt", {"x": nlp.x, "p": nlp.p, "f": nlp.f, "g": nlp.g}, quiet)
     given = nlp.parameters.pack(parameters(settings, now))
-    bounds = nlp.compile().bounds(given)._asdict()
+    bounds = Derivatives(nlp.compile().functions).bounds(given)._asdict()
     starts = random.uniform(0, 30, (5, nlp.x.numel()))
     return min(float(solver(x0=start, p=given, **bounds)["f"]) for start in starts)
 

@@ -8,8 +8,6 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from filelock import FileLock
-
 from cosim import files, units
 from cosim.errors import RunError
 from cosim.files import cache_folder, digest
@@ -38,6 +36,8 @@ def cached(name: str, content: Iterable[str], build: Callable[[str], Mapping[str
     path = cache_folder() / key / f"{name}.fmu"
     if zipfile.is_zipfile(path):
         return path
+    from filelock import FileLock  # it is slow to import, and most runs build nothing
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
