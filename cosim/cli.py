@@ -88,7 +88,7 @@ def sweep(
 
     out, overrides = out or Path("results", file.stem), parse_assignments(assignments or [])
     with terminal.progress_bars(log_interval=60) as progress:
-        tally = study.sweep(file, out, overrides, days, jobs, scheduler, progress)
+        tally = study.sweep(file, out, overrides, days, jobs, scheduler, progress, terminal.say)
     print(f"{tally.runs} runs, {tally.reused} of them from before, {len(tally.failures)} failed.")
     print(f"Table: {out / 'runs.csv'}\nReport: {out / 'report.html'}")
     if tally.failures:

@@ -62,9 +62,13 @@ def progress_bars(log_interval: float = math.inf) -> Iterator[Callable[[str, int
             if not console.is_terminal and monotonic() > logged + log_interval:
                 logged, left = monotonic(), bars.tasks[tasks[label]].time_remaining
                 estimate = f", about {math.ceil(left / 60)} min left" if left else ""
-                print(f"{label}: {done} of {total}{estimate}", file=sys.stderr, flush=True)
+                say(f"{label}: {done} of {total}{estimate}")
 
         yield update
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
 
 
 def show_table(

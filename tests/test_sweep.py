@@ -1,9 +1,9 @@
 """Studies: their runs, resuming, crashes, the cluster and the report's statistics."""
 
+import json
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -31,6 +31,8 @@ run.start = 2013-01-15T10:00:00
 control.baseline = "none"
 control.horizon = "1h"
 """
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+WORKER = ["dask", "worker", "--no-nanny", *LOOPBACK, "--nthreads"]
 GATED = """
 import os, pathlib, signal, time
 from cosim import Controller, Output, Parameter
@@ -67,6 +69,25 @@ def gated(tmp_path, monkeypatch):
     return lambda numbers: study(
         tmp_path, f'base = "plain.toml"\nvary."components.c.parameters.number" = {numbers}'
     )
+
+
+@pytest.fixture
+def dask(gated, tmp_path):
+    """A way to start Python modules, and the address and process of a real scheduler."""
+    pytest.importorskip("distributed")
+    with ExitStack() as stack:
+
+        def start(*command, **options):
+            environment = os.environ | {"TMPDIR": str(tmp_path)}
+            command = [sys.executable, "-m", *map(str, command)]
+            process = stack.enter_context(subprocess.Popen(command, env=environment, **options))
+            stack.callback(process.terminate)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        scheduler = start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *LOOPBACK)
+        wait_for(lambda: file.exists() and file.read_text().endswith("\n}"))
+        yield start, json.loads(file.read_text())["address"], scheduler
 
 
 def wait_for(condition):
@@ -210,8 +231,7 @@ def test_a_folder_with_other_results_is_left_alone(tmp_path):
         sweep(study(tmp_path, SHORT), tmp_path, {})
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, tmp_path):
-    pytest.importorskip("distributed")
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, dask, tmp_path):
     data = tmp_path / "data"
     data.mkdir()
     (data / "cold.csv").write_text("time,T\n2013-01-15 00:00,-9\n2013-01-16 00:00,-3\n")
@@ -221,41 +241,37 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, tmp_path):
     sweep(path, tmp_path / "local", {})
     (tmp_path / "at2").unlink()
     (tmp_path / "gate2").touch()
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    address, python = f"tcp://127.0.0.1:{port}", [sys.executable, "-m"]
-    with ExitStack() as stack:
-
-        def start(*command):
-            environment = os.environ | {"TMPDIR": str(tmp_path)}
-            process = stack.enter_context(
-                subprocess.Popen([*python, *map(str, command)], env=environment)
-            )
-            stack.callback(process.terminate)
-            return process
-
-        quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        start("dask", "scheduler", "--port", port, *quiet)
-        workers = [
-            start("dask", "worker", address, "--no-nanny", "--nthreads", 1, *quiet)
-            for _ in range(2)
-        ]
-        client = start(
-            "cosim", "sweep", path, "--out", tmp_path / "cluster", "--scheduler", address
-        )
-        wait_for(lambda: (tmp_path / "at2").exists() and (tmp_path / "at2").read_text())
-        shutil.rmtree(data)  # the workers have no use for the user's disk
-        data.mkdir()
-        (data / "cold.csv").write_text("changed meanwhile")
-        busy = int((tmp_path / "at2").read_text().split()[1])
-        next(worker for worker in workers if worker.pid == busy).kill()
-        (tmp_path / "gate2").unlink()
-        assert client.wait(120) == 0
+    start, address, _ = dask
+    workers = [start(*WORKER, 1, address) for _ in range(2)]
+    client = start("cosim", "sweep", path, "--out", tmp_path / "cluster", "--scheduler", address)
+    wait_for(lambda: (tmp_path / "at2").exists() and (tmp_path / "at2").read_text())
+    shutil.rmtree(data)  # the workers have no use for the user's disk
+    data.mkdir()
+    (data / "cold.csv").write_text("changed meanwhile")
+    busy = int((tmp_path / "at2").read_text().split()[1])
+    next(worker for worker in workers if worker.pid == busy).kill()
+    (tmp_path / "gate2").unlink()
+    assert client.wait(120) == 0
     local, cluster = (
         pd.read_csv(tmp_path / name / "runs.csv").drop(columns="mpc.seconds")
         for name in ("local", "cluster")
     )
     pd.testing.assert_frame_equal(cluster, local, check_exact=True)
+
+
+def test_a_sweep_says_that_it_waits_for_a_worker_and_ends_with_its_scheduler(gated, dask, tmp_path):
+    start, address, scheduler = dask
+    (tmp_path / "gate2").touch()
+    command = ["cosim", "sweep", gated([1, 2]), "--out", tmp_path / "out", "--scheduler", address]
+    client = start(*command, stderr=subprocess.PIPE, text=True)
+    assert any("no workers" in line for line in client.stderr)
+    start(*WORKER, 2, address)
+    wait_for(lambda: (tmp_path / "at2").exists() and list(tmp_path.glob("out/runs/[!.]*")))
+    scheduler.kill()
+    assert client.wait(120) == 1
+    (tmp_path / "gate2").unlink()
+    assert "was lost. Start the sweep again." in client.stderr.read()
+    assert list(pd.read_csv(tmp_path / "out/runs.csv")["status"]) == ["complete", "pending"]
 
 
 def test_the_interval_of_a_mean_is_students():

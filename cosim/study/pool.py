@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -21,6 +21,7 @@ from cosim.study.worker import Reply
 Replies = Generator[tuple[Job, Reply], None, None]
 _JOBS_PER_PROCESS = 100  # a library that an FMU loads is never quite given back
 _LAST_WORDS = 600  # bytes
+_PATIENCE = 3.0  # s without a result, after which the workers are counted
 
 
 class _Process:
@@ -123,7 +124,34 @@ def _held(bundle: Bundle) -> Bundle:
     return bundle
 
 
-def on_cluster(jobs: Sequence[Job], bundles: Mapping[str, Bundle], address: str) -> Replies:
+def _finished(
+    client: Any, futures: list[Any], address: str, say: Callable[[str], None]
+) -> Iterator[Any]:
+    done: SimpleQueue[Any] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    lost = RunError(f"The scheduler at {address} was lost. Start the sweep again.")
+    left, staffed = len(futures), True
+    while left:
+        try:
+            future = done.get(timeout=_PATIENCE)
+        except Empty:
+            if client.status == "closed":
+                raise lost from None
+            with suppress(Exception):  # of many kinds, while the client loses its scheduler
+                had_workers, staffed = staffed, bool(client.nthreads())
+                if had_workers and not staffed:
+                    say(f"The cluster has no workers. Waiting for one: dask worker {address}")
+            continue
+        if future.cancelled():
+            raise lost
+        left -= 1
+        yield future
+
+
+def on_cluster(
+    jobs: Sequence[Job], bundles: Mapping[str, Bundle], address: str, say: Callable[[str], None]
+) -> Replies:
     try:
         import distributed
     except ImportError:
@@ -144,9 +172,7 @@ def on_cluster(jobs: Sequence[Job], bundles: Mapping[str, Bundle], address: str)
             ): j
             for n, j in enumerate(jobs)
         }
-        for future in distributed.as_completed(pending, loop=client.loop):
-            if future.cancelled():
-                raise RunError(f"The scheduler at {address} was lost. Start the sweep again.")
+        for future in _finished(client, list(pending), address, say):
             try:
                 reply = future.result()
             except Exception as error:

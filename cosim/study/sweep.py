@@ -2,7 +2,7 @@
 
 import json
 import signal
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +39,7 @@ def sweep(
     cores: int | None = None,
     scheduler: str | None = None,
     progress: Progress = lambda *_: None,
+    say: Callable[[str], None] = print,
 ) -> Tally:
     study, packer, store = read_study(path), Packer(), Store(out)
     variants = expand(study, path, overrides, days)
@@ -69,7 +70,7 @@ def sweep(
         left = [job for key, job in distinct.items() if key not in done]
         write_table()
         replies = (
-            pool.on_cluster(left, packer.bundles, scheduler)
+            pool.on_cluster(left, packer.bundles, scheduler, say)
             if scheduler
             else pool.locally(left, packer.bundles, cores)
         )
