@@ -1,5 +1,6 @@
 """One study on one worker and on two, with Dask and without. Only the runs are timed."""
 
+import math
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -36,7 +37,7 @@ def _with_dask(folder: Path, workers: int) -> float:
         return _seconds(folder, workers, cluster.scheduler_address)
 
 
-def _gain(name: str, seconds: Callable[[int], float], at_least: float | None = None) -> Figure:
+def _gain(name: str, seconds: Callable[[int], float], at_least: float = -math.inf) -> Figure:
     # In this order, a drift in the machine's speed falls on both alike.
     first, second, third, last = map(seconds, (1, 2, 2, 1))
     alone, together = first + last, second + third
