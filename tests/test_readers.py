@@ -106,6 +106,13 @@ def test_a_log_of_changes_holds_each_value(tmp_path, long):
     assert found.at(times).T.tolist() == [[0, 1, 1, 1, 0], [0, 0, 1, 0, 0]]
 
 
+@pytest.mark.parametrize("name", ["Wind speed", "RH (%)", "Dew point"])
+def test_another_quantity_is_not_taken_for_the_temperature(tmp_path, name):
+    with pytest.raises(InputError, match=r"no temperature is named.*weather\.column"):
+        weather(hourly(tmp_path, [3] * 24, [name]))
+    assert weather(hourly(tmp_path, [(3, 7)] * 24, [name, "value"])).at(0) == 7
+
+
 def test_a_log_with_even_rows_needs_saying(tmp_path):
     hours = [0, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]
     rows = [(START + timedelta(hours=hour), i % 2) for i, hour in enumerate(hours)]

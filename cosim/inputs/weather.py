@@ -16,6 +16,7 @@ from cosim.inputs.typical_year import read_typical_year
 _POSSIBLE = (-90.0, 60.0)  # °C, just past the records
 _TEMPERATURE = re.compile(r"temp|dry.?bulb|°[cf]|^t$|^t[ _(\[]|^t_?(out|air|amb|ext)|^oat\b|^t2m")
 _OTHER_QUANTITY = re.compile(r"dew|wet|flag|chill|feel|apparent|humid|soil|ground")
+_NO_TEMPERATURE = re.compile(r"wind|rain|precip|snow|press|radia|solar|cloud|co2|occup|\brh\b|%")
 _UNITS = {
     "degF": r"fahrenheit|(°|º|deg\.?|[(\[_ ])\s*f\b",
     "K": r"kelvin|(°|º|deg\.?|[(\[_ ])\s*k\b",
@@ -57,12 +58,14 @@ def temperature_column(table: Table, chosen: str | None) -> int:
     numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
     plausible = [i for i in numeric if not _OTHER_QUANTITY.search(table.names[i].lower())]
     named = [i for i in plausible if _TEMPERATURE.search(table.names[i].lower())]
-    if len(candidates := named or plausible) == 1:
+    unnamed = [i for i in plausible if not _NO_TEMPERATURE.search(table.names[i].lower())]
+    if len(candidates := named or unnamed) == 1:
         return candidates[0]
     if not numeric:
         raise InputError(f"{table.path}: no column holds numbers, so there is no temperature.")
     names = listing(table.names[i] for i in candidates or numeric)
-    raise InputError(f"{table.path}: the temperature could be any of {names}. Set weather.column.")
+    doubt = "the temperature could be any of" if candidates else "no temperature is named among"
+    raise InputError(f"{table.path}: {doubt} {names}. Set weather.column.")
 
 
 def unit_in(header: str) -> str:
