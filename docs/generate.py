@@ -13,7 +13,7 @@ from cosim.building.catalog import modelica_defaults
 from cosim.experiment.json_schema import json_schema
 from cosim.experiment.problems import tables_in
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import SEASONS
+from cosim.experiment.tables import SEASONS, ReadingKeys
 from cosim.study.schema import Days, Study
 
 HEADING = """\
@@ -57,7 +57,8 @@ def _sections(table: type[BaseModel], path: str, defaults: dict[str, Any]) -> It
     }
     yield f"## `{path}`\n" if path else "## Top level\n"
     yield "| key | default | meaning |\n| --- | --- | --- |"
-    for name, field in table.model_fields.items():
+    for name in sorted(inner, key=ReadingKeys.model_fields.__contains__):  # those come last
+        field = table.model_fields[name]
         if inner[name] is None:
             meaning = " ".join((field.description or "").split()) + _choices(field)
             yield f"| `{field.alias or name}` | {_default(field, defaults.get(name))} | {meaning} |"

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from cosim.experiment.extensions import Rate
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import DataFile
+from cosim.experiment.tables import ReadingKeys
 from cosim.inputs.generated import generate_presence, generate_weather
 from cosim.inputs.presence import PresenceReading, read_presence
 from cosim.inputs.rates import Steps, daily_rate, read_rate
@@ -35,7 +35,7 @@ def load_conditions(experiment: Experiment) -> Conditions:
     learning = experiment.forecast.occupancy == "learned"
     with_past = replace(window, history=learning * (experiment.forecast.history + DAY))
     if occupancy.file:
-        reading = _reading(PresenceReading, "occupancy", occupancy)
+        reading = reading_of(PresenceReading, "occupancy", occupancy)
         presence = read_presence(
             occupancy.file, with_past, reading, [column for column, _ in rooms]
         )
@@ -51,7 +51,7 @@ def load_conditions(experiment: Experiment) -> Conditions:
 
 def _load_rate(key: str, rate: Rate, window: Window) -> Steps:
     if rate.file:
-        return read_rate(rate.file, window, _reading(Reading, key, rate), rate.column)
+        return read_rate(rate.file, window, reading_of(Reading, key, rate), rate.column)
     return daily_rate(rate.daily or {"00:00": rate.value or 0.0}, window)
 
 
@@ -60,11 +60,11 @@ def load_weather(experiment: Experiment, window: Window) -> Weather:
     if table.file is None:
         return generate_weather(window, experiment.run.seed)
     return read_weather(
-        table.file, window, _reading(Reading, "weather", table), table.column, table.unit
+        table.file, window, reading_of(Reading, "weather", table), table.column, table.unit
     )
 
 
-def _reading(kind: type[_Reading], section: str, table: DataFile) -> _Reading:
+def reading_of(kind: type[_Reading], section: str, table: ReadingKeys) -> _Reading:
     keys = {field.name for field in fields(kind)}
     return kind(section, **{key: value for key, value in table if key in keys})
 

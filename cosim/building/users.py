@@ -6,12 +6,14 @@ from dataclasses import replace
 from cosim.building.binding import Binding
 from cosim.building.library import Library
 from cosim.building.signals import commands, signal_units, spot_commands
+from cosim.building.sources import reading_of
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.schema import Experiment
-from cosim.fmi.model import Model
+from cosim.fmi.model import WARNING, Model
 from cosim.inputs.series import Window
 from cosim.inputs.signal_table import read_signal_table
+from cosim.inputs.table import Reading
 from cosim.master.functions import function
 from cosim.master.system import Component
 from cosim.master.wiring import Wiring
@@ -76,8 +78,12 @@ def _component(
 def _table_model(experiment: Experiment, key: str, table: ComponentTable) -> Model:
     assert table.table is not None
     window = Window(experiment.run.start, experiment.run.duration, 0)
-    data = read_signal_table(table.table, window, key, table.interpolation == "hold")
-    return function(key, {}, data.units, lambda time, _: data.at(time)).model
+    reading = reading_of(Reading, key, table)
+    data = read_signal_table(table.table, window, reading, table.interpolation == "hold")
+    model = function(key, {}, data.units, lambda time, _: data.at(time)).model
+    for note in data.notes:
+        model.log.add(note, WARNING)
+    return model
 
 
 def own_variables(component: Component) -> list[str]:

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cosim.experiment.values import ClassInFile, Duration, File, Name, Table, flattened
+from cosim.experiment.tables import ReadingKeys
+from cosim.experiment.values import ClassInFile, Duration, File, Name, flattened
 
 SOURCES = ("fmu", "modelica", "controller", "table")
 
@@ -13,7 +14,7 @@ ByVariable = Annotated[dict[str, Any], BeforeValidator(flattened)]
 TextByVariable = Annotated[dict[str, str], BeforeValidator(flattened)]
 
 
-class ComponentTable(Table):
+class ComponentTable(ReadingKeys):
     fmu: File | None = None
     """An FMU of FMI 2.0 or 3.0. Give one of `fmu`, `modelica`, `controller` and `table`."""
     modelica: ClassInFile | None = None
@@ -21,7 +22,7 @@ class ComponentTable(Table):
     controller: ClassInFile | None = None
     """A `cosim.Controller` to export: `file.py`, or `file.py:Class`."""
     table: File | None = None
-    """A table whose columns are the outputs. Its time is in seconds from the start, or dates."""
+    """A table whose columns are the outputs. Its times are dates, or count from the start."""
     rooms: list[Name] | None = None
     """Repeats the component for each of these rooms, with its name in place of `{room}`."""
     parameters: ByVariable = Field(default_factory=dict)

@@ -44,17 +44,20 @@ class Run(Table):
     """Whether your plant FMUs all step on the values of a step's start, or each on the newest."""
 
 
-class DataFile(Table):
-    file: File | None = None
-    """The data file. Without one, the data is generated."""
+class ReadingKeys(Table):
     date_order: DateOrder | None = None
-    """How to read a date like 01/02/2013, where the file leaves doubt."""
+    """How to read a date like 01/02/2013, where a data file leaves doubt."""
     timezone: str | None = None
     """The building's zone, such as `Europe/Vienna`, for times that carry an offset from UTC."""
     sheet: str | None = None
     """Of a workbook, where several hold data."""
     max_gap: Duration = 3 * 3600.0
     """The longest stretch of missing data that is bridged."""
+
+
+class DataFile(ReadingKeys):
+    file: File | None = None
+    """The data file. Without one, the data is generated."""
 
 
 class Weather(DataFile):

@@ -33,6 +33,13 @@ class Samples:
         return float(np.median(intervals[intervals > 0])) if intervals.any() else 0.0
 
 
+def is_log(samples: Samples) -> bool:
+    """A log of changes has a row only when something happens, so its rows are uneven."""
+    intervals = np.diff(samples.times)
+    regular = np.abs(intervals - samples.step) <= samples.step / 4
+    return len(intervals) < 3 or bool(regular.mean() < 0.75)
+
+
 def in_order(samples: Samples, window: Window) -> Samples:
     """Oldest first and one a time. Of an hour that a clock change repeats, the first pass stays."""
     intervals = np.diff(samples.times)

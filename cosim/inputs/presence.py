@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.coverage import Samples, covering, in_order
+from cosim.inputs.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.series import Origin, Presence, Window
 from cosim.inputs.source import read_data
 from cosim.inputs.table import Reading, Table, matches, read_table
@@ -103,10 +103,3 @@ def _value_column(table: Table, key: int, chosen: str | None) -> int:
     raise InputError(
         f"{table.path}: the presence could be any of {others}. Set occupancy.value_column."
     )
-
-
-def is_log(samples: Samples) -> bool:
-    """A log of changes has a row only when something happens, so its rows are uneven."""
-    intervals = np.diff(samples.times)
-    regular = np.abs(intervals - samples.step) <= samples.step / 4
-    return len(intervals) < 3 or bool(regular.mean() < 0.75)

@@ -36,6 +36,13 @@ class Window:
         return str(moment).replace("T", " ").removesuffix(":00")
 
 
+class Elapsed(Window):
+    """For data that has no dates."""
+
+    def clock(self, seconds: float) -> str:
+        return f"{seconds:.10g} s"
+
+
 def in_force(starts: Array, times: Array | float) -> NDArray[np.intp]:
     """Which row holds at each time, if each holds from its start until the next."""
     return np.asarray(starts.searchsorted(times + CLOCK_SLACK, side="right") - 1)

@@ -1,20 +1,18 @@
 """A table that drives a component's inputs."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.inputs.cells import split_cells
-from cosim.inputs.coverage import Samples, in_order
-from cosim.inputs.series import Array, Window
+from cosim.inputs.coverage import Samples, covering, in_order, is_log
+from cosim.inputs.elapsed import has_dates, read_elapsed
+from cosim.inputs.series import Array, Elapsed, Window
 from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, Table, read_table, without_note
-from cosim.inputs.timestamps import DATE
+from cosim.inputs.table import Reading, read_table, without_note
 
-_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _SLACK = 1e-9
 
 
@@ -24,6 +22,7 @@ class SignalTable:
     """For each column, the unit in brackets after its name."""
     columns: list[Samples]
     hold: bool
+    notes: list[str]
 
     def at(self, time: float) -> Array:
         later = time + _SLACK * max(time, 1)  # a tick that rounding left short of a jump is past it
@@ -35,24 +34,16 @@ class SignalTable:
         return np.array(values)
 
 
-def read_signal_table(path: Path, window: Window, section: str, hold: bool) -> SignalTable:
-    text = read_data(path, section=section)
-    dated = any(DATE.match(cell) for cell in re.split(r'[\s,;|"]+', text[-2000:])[1:])
-    if dated:
-        table = read_table(path, text, Reading(section))
-        times, first = window.seconds(table.times), 0
+def read_signal_table(path: Path, window: Window, reading: Reading, hold: bool) -> SignalTable:
+    text = read_data(path, reading.sheet, reading.section)
+    if dated := has_dates(text):
+        table = read_table(path, text, reading)
+        times = window.seconds(table.times)
     else:
-        cells = split_cells(path, text, _NUMBER.fullmatch, "a time")
-        table = Table(
-            path, np.empty(0, "datetime64[s]"), cells.lines, cells.header, cells.columns, None
-        )
-        times, first = table.numbers(0), 1
-        for row in np.flatnonzero(~(np.diff(times, prepend=-np.inf) >= 0)):
-            raise InputError(
-                f"{path}:{table.lines[row]}: the first column should be seconds that never go back."
-            )
-    units, columns = {}, []
-    for position in range(first, len(table.names)):
+        table, times = read_elapsed(path, text)
+        window = Elapsed(window.start, window.duration, 0)
+    units, columns, notes = {}, [], list(table.notes)
+    for position in range(len(table.names)):
         name = table.names[position]
         if not name or not table.is_numeric(position, words=True):
             continue
@@ -63,19 +54,23 @@ def read_signal_table(path: Path, window: Window, section: str, hold: bool) -> S
         units[name] = note[1] if note else None
         samples = Samples(path, name, times, table.numbers(position, words=True), table.lines)
         samples = in_order(samples, window) if dated else samples
-        columns.append(_covering(samples.take(~np.isnan(samples.values)), window, hold))
+        known = samples.take(~np.isnan(samples.values))
+        _check_ends(known, window, hold)
+        if not is_log(samples):  # uneven rows are the corners of a curve, with nothing missing
+            while_known = replace(window, duration=min(window.duration, known.times[-1]))
+            notes += covering(samples, while_known, reading)[1]
+        columns.append(known)
     if not columns:
         raise InputError(f"{path}: there is no column of numbers beside the time.")
-    return SignalTable(units, columns, hold)
+    return SignalTable(units, columns, hold, list(dict.fromkeys(notes)))
 
 
-def _covering(samples: Samples, window: Window, hold: bool) -> Samples:
+def _check_ends(samples: Samples, window: Window, hold: bool) -> None:
     first, last = samples.times[0], samples.times[-1]
     if first > 0 or (not hold and last + samples.step < window.duration):
         remedy = "" if first > 0 else ', or set interpolation = "hold"'
         raise InputError(
             f"{samples.path}:{samples.lines[0 if first > 0 else -1]}: {samples.name} covers "
-            f"{first:.10g} s to {last:.10g} s "
-            f"of a run of {window.duration:.10g} s. Extend the table{remedy}."
+            f"{window.clock(first)} to {window.clock(last)}, but the run lasts from "
+            f"{window.clock(0)} to {window.clock(window.duration)}. Extend the table{remedy}."
         )
-    return samples

@@ -1,6 +1,7 @@
 """How a data file is understood."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ import numpy as np
 
 from cosim.errors import InputError, suggest
 from cosim.experiment.values import format_duration
-from cosim.inputs.coverage import Samples, in_order
-from cosim.inputs.presence import is_log, room_column, room_series
-from cosim.inputs.series import DAY, Window
+from cosim.inputs.coverage import Samples, in_order, is_log
+from cosim.inputs.elapsed import has_dates, read_elapsed
+from cosim.inputs.presence import room_column, room_series
+from cosim.inputs.series import DAY, Array, Elapsed, Window
 from cosim.inputs.source import read_data
 from cosim.inputs.table import Reading, Table, read_table
 from cosim.inputs.typical_year import read_typical_year
@@ -40,19 +42,16 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
         heading = f"{path}: a typical year ({year.kind}) in degC, which fits any year of a run"
         yield Section(heading, _HEADINGS, [row])
         return
+    if not has_dates(text):
+        with suppress(InputError):  # then the reader of dates knows better what is wrong
+            yield _without_dates(*read_elapsed(path, text))
+            return
     table = read_table(path, text, reading)
     # So that no clash between rows is taken for one inside a run, which is an error.
     window = Window(table.times.max().astype("datetime64[s]").item(), -1, 0)
     key = room_column(table)
     if key is None:
-        times, numeric = (
-            window.seconds(table.times),
-            [i for i in range(len(table.names)) if table.is_numeric(i, words=True)],
-        )
-        series = [
-            Samples(path, table.names[i], times, table.numbers(i, words=True), table.lines)
-            for i in numeric
-        ]
+        series = _series(table, window.seconds(table.times))
     else:
         rooms = list(table.columns[key].str.strip().unique())
         series = list(room_series(table, rooms, window, keys.get("value_column")))
@@ -64,6 +63,22 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
     if key is None:
         yield Section(_as_weather(table))
     yield from (Section(f"Note: {note}") for note in table.notes)
+
+
+def _series(table: Table, times: Array) -> list[Samples]:
+    return [
+        Samples(table.path, name, times, table.numbers(i, words=True), table.lines)
+        for i, name in enumerate(table.names)
+        if table.is_numeric(i, words=True)
+    ]
+
+
+def _without_dates(table: Table, times: Array) -> Section:
+    rows = [_row(samples, Elapsed(datetime.min, 0, 0)) for samples in _series(table, times)]
+    facts = f"{len(times)} rows from line {table.lines[0]}"
+    return Section(
+        f"{table.path}: {facts}, without dates, for a component's table", _HEADINGS, rows
+    )
 
 
 def _as_weather(table: Table) -> str:
