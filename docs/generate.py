@@ -10,7 +10,7 @@ from pydantic import BaseModel, PlainSerializer
 from pydantic.fields import FieldInfo
 
 from cosim.building.catalog import modelica_defaults
-from cosim.experiment.json_schema import json_schema
+from cosim.experiment.json_schema import json_schema, meanings
 from cosim.experiment.problems import tables_in
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import SEASONS, ReadingKeys
@@ -55,12 +55,13 @@ def _sections(table: type[BaseModel], path: str, defaults: dict[str, Any]) -> It
         name: None if name == "cases" else next(tables_in(field.annotation), None)
         for name, field in table.model_fields.items()
     }
+    explained = meanings(table)
     yield f"## `{path}`\n" if path else "## Top level\n"
     yield "| key | default | meaning |\n| --- | --- | --- |"
     for name in sorted(inner, key=ReadingKeys.model_fields.__contains__):  # those come last
         field = table.model_fields[name]
         if inner[name] is None:
-            meaning = " ".join((field.description or "").split()) + _choices(field)
+            meaning = explained.get(name, "") + _choices(field)
             yield f"| `{field.alias or name}` | {_default(field, defaults.get(name))} | {meaning} |"
     yield ""
     for name, subtable in inner.items():

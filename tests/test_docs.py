@@ -5,7 +5,7 @@ from support import ROOT
 
 
 def test_the_generated_files_are_up_to_date():
-    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["generated"]().items():
+    for path, text in runpy.run_path(ROOT / "docs/generate.py")["generated"]().items():
         assert path.read_text() == text, "run `make docs`"
 
 

@@ -1,6 +1,13 @@
 """The experiment file as a JSON Schema, for editors."""
 
+import ast
+import inspect
+from itertools import pairwise
 from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import ModelSchema
 
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import SEASONS
@@ -8,9 +15,29 @@ from cosim.experiment.tables import SEASONS
 Node = dict[str, Any]
 
 
+def meanings(table: type[BaseModel]) -> dict[str, str]:
+    """The string below each key. Pydantic can read them too, but would in every run."""
+    found = {}
+    for owner in reversed(table.__mro__[: table.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(inspect.getsource(owner)).body
+        for pair in pairwise(ast.iter_child_nodes(definition)):
+            match pair:
+                case ast.AnnAssign(ast.Name(key)), ast.Expr(ast.Constant(str(text))):
+                    found[key] = " ".join(text.split())
+    return found
+
+
+class _WithMeanings(GenerateJsonSchema):
+    def model_schema(self, schema: ModelSchema) -> Node:
+        node, table = super().model_schema(schema), schema["cls"]
+        for key, text in meanings(table).items():
+            node["properties"][table.model_fields[key].alias or key]["description"] = text
+        return node
+
+
 def json_schema(defaults: Node) -> Node:
     """`defaults` are those of the Modelica package, by table."""
-    schema = Experiment.model_json_schema(mode="validation")
+    schema = Experiment.model_json_schema(mode="validation", schema_generator=_WithMeanings)
     definitions = schema.pop("$defs")
 
     def resolved(node: Any, given: Any) -> Any:

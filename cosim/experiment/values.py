@@ -27,13 +27,9 @@ _TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)"
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        strict=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
+    """The string below a key says what it means, for the docs and the JSON Schema."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
 
 def flattened(table: Any, is_value: Callable[[dict[str, Any]], bool] = lambda _: False) -> Any:

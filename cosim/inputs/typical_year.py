@@ -81,8 +81,9 @@ def read_typical_year(path: Path, text: str) -> TypicalYear | None:
 
 
 def _cells(line: str, count: int = 1000) -> list[str]:
-    delimiter = next((d for d in ";\t" if d in line), ",")
-    return [cell.strip(' "').replace(",", ".") for cell in line.split(delimiter, count)[:count]]
+    delimiter = ";" if ";" in line else "\t" if "\t" in line else ","
+    line = line if delimiter == "," else line.replace(",", ".")
+    return [cell.strip(' "') for cell in line.split(delimiter, count)[:count]]
 
 
 def _epw(lines: list[tuple[int, str]]) -> Rows:

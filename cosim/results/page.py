@@ -1,10 +1,10 @@
 """Renders an HTML page that opens offline."""
 
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
 from cosim import files
 from cosim.results.charts import Chart
@@ -19,6 +19,9 @@ _TEMPLATES = Environment(
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
-    files.write_text(
-        path, _TEMPLATES.get_template(template).render(plotly=get_plotlyjs(), **values)
-    )
+    page = _TEMPLATES.get_template(template).render(**values).encode()
+    head, opening, rest = page.partition(b'<script id="plotly">')
+    # Put in as bytes, since passing these megabytes through the template takes most of the time.
+    plotly = (resources.files("plotly") / "package_data/plotly.min.js").read_bytes()
+    with files.writing(path) as partial, partial.open("wb") as file:
+        file.writelines([head, opening, plotly, rest])
