@@ -84,7 +84,7 @@ def command(folder: Path, keys: Keys) -> Measured:
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise RuntimeError(f"cosim run failed with {keys}")
+        raise RuntimeError(f"cosim run ended with status {os.waitstatus_to_exitcode(status)}")
     return Measured(cosim.Result(out), perf_counter() - began, usage.ru_maxrss * 1024 / 1e9)
 
 

@@ -28,6 +28,12 @@ def _layout(model: Any, kind: Any) -> Layout:
     return Layout(places, size)
 
 
+def shared(matrix: Any) -> Any:
+    """The matrix with each repeated subexpression computed once."""
+    # Given the matrix itself, CasADi would allocate all its rows times all its columns.
+    return ca.SX(matrix.sparsity(), ca.cse(matrix.nz[:]))
+
+
 class Nlp:
     """Minimise f(x, p) within bounds on x and on g(x, p). The bounds may depend on p."""
 
@@ -57,7 +63,7 @@ class Nlp:
         jacobian = ca.vertcat(*(ca.jacobian(g[rows], x) for rows in kinds))
         hessian, _ = ca.hessian(factor * f + ca.dot(multipliers, g), x)
         functions = [
-            ca.Function("evaluate", [x, self.p, multipliers, factor], [ca.cse(expression)])
+            ca.Function("evaluate", [x, self.p, multipliers, factor], [shared(expression)])
             for expression in (
                 *map(ca.densify, (f, ca.gradient(f, x), g)),
                 jacobian,

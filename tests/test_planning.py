@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cosim.controllers.derivatives import Derivatives
-from cosim.controllers.nlp import Nlp
+from cosim.controllers.nlp import Nlp, shared
 from cosim.controllers.planner import Planner
 from cosim.controllers.problem import build_problem
 from cosim.controllers.situation import Situation, parameters
@@ -70,6 +70,15 @@ def test_a_plan_that_costs_nothing_needs_no_search():
     attempt = Planner(settings_of("s1.toml", SHORT)).plan(situation(23, 20, 0))
     assert (attempt.cost, attempt.commands.flow[0]) == (0, 0)
     assert attempt.iterations <= 2
+
+
+def test_the_derivatives_of_a_large_building_stay_sparse():
+    """No machine could hold this matrix with its zeros."""
+    x, size = ca.SX.sym("x"), 10**6
+    corners = ca.Sparsity.triplet(size, size, [size - 1, 0], [0, size - 1])
+    matrix = shared(ca.SX(corners, ca.vertcat(x * x + 1, x * x + 2)))
+    at_three = ca.Function("corners", [x], [matrix])(3)
+    assert (at_three.nnz(), at_three[-1, 0], at_three[0, -1]) == (2, 10, 11)
 
 
 def test_random_starts_follow_their_seed():
