@@ -40,6 +40,19 @@ def test_the_time_is_in_the_unit_that_its_header_names(tmp_path, header, end):
     assert section.rows[0][:3] == ["u", "0 s", "28800 s"]
 
 
+@pytest.mark.parametrize(("header", "end"), [("time", 28800), ("Time (h)", 8), ("time_min", 480)])
+def test_a_column_named_time_need_not_be_the_first(tmp_path, header, end):
+    (tmp_path / "in.csv").write_text(f"u,time_constant,{header}\n0,5,0\n16,5,{end}\n")
+    assert list(run(tmp_path).timeseries["t.u"]) == list(range(16))
+
+
+@pytest.mark.parametrize("footer", ["Total,72", "```"])
+def test_a_stray_last_row_is_the_one_that_is_named(tmp_path, footer):
+    (tmp_path / "in.csv").write_text(f"time,u\n{ramp(range(9))}{footer}\n")
+    with pytest.raises(cosim.InputError, match=r"in\.csv:11: "):
+        run(tmp_path)
+
+
 def test_a_first_column_that_is_no_time_is_refused(tmp_path):
     (tmp_path / "in.csv").write_text("flow [m3/h],u\n0,0\n99999,16\n")
     with pytest.raises(cosim.InputError, match="should be a time in"):

@@ -1,4 +1,4 @@
-"""Tables without dates, whose first column counts the time from a run's start."""
+"""Tables without dates, in which a column counts the time from a run's start."""
 
 import re
 from pathlib import Path
@@ -23,28 +23,40 @@ _UNIT_WORDS = {
 
 
 def has_dates(text: str) -> bool:
-    """Judged by the last row, since a title can hold a date too."""
-    rows = (line for line in reversed(text[-100_000:].split("\n")) if line.strip(' \t;,|"'))
-    last = next((row for row in rows if row[0] != "#"), "")
-    return any(map(DATE.match, re.split(r'[\s,;|"]+', with_numeric_months(last))))
+    """Judged by the last row of data, since a title can hold a date too."""
+    for row in reversed(text[-100_000:].split("\n")):
+        if row.startswith("#"):
+            continue
+        cells = re.split(r'[\s,;|"]+', with_numeric_months(row).lstrip(' \t;,|"'))
+        if any(map(DATE.match, cells)):
+            return True
+        if _NUMBER.fullmatch(cells[0]):
+            break
+    return False
 
 
 def read_elapsed(path: Path, text: str) -> tuple[Table, Array]:
-    """The columns after the time, and the time in seconds."""
+    """The columns beside the time, and the time in seconds."""
     cells = split_cells(path, text, _NUMBER.fullmatch, "a time")
 
-    def table(columns: slice) -> Table:
-        no_dates = np.empty(0, "datetime64[s]")
-        return Table(
-            path, no_dates, cells.lines, cells.header[columns], cells.columns[columns], None
-        )
-
-    times = table(slice(1)).numbers(0) * _seconds_per_unit(path, cells.header[0])
+    header, columns = list(cells.header), list(cells.columns)
+    clock = _time_column(header)
+    name, column = header.pop(clock), columns.pop(clock)
+    no_dates = np.empty(0, "datetime64[s]")
+    times = Table(path, no_dates, cells.lines, [name], [column], None).numbers(0)
+    times = times * _seconds_per_unit(path, name)
     for row in np.flatnonzero(~(np.diff(times, prepend=-np.inf) >= 0)):
         raise InputError(
-            f"{path}:{cells.lines[row]}: the first column should be a time that never goes back."
+            f"{path}:{cells.lines[row]}: {name} should be a time that never goes back."
         )
-    return table(slice(1, None)), times
+    return Table(path, no_dates, cells.lines, header, columns, None), times
+
+
+def _time_column(header: list[str]) -> int:
+    """The column named `time`, with or without a unit, and else the first."""
+    words = "|".join(_UNIT_WORDS.values())
+    named = re.compile(rf"time([\W_]+({words})\W*)?", re.IGNORECASE)
+    return next((place for place, name in enumerate(header) if named.fullmatch(name)), 0)
 
 
 def _seconds_per_unit(path: Path, header: str) -> float:
