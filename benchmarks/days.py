@@ -11,11 +11,10 @@ from time import perf_counter
 from typing import Any
 from unittest.mock import patch
 
-from cosim.controllers.planner import Attempt, Planner
-from cosim.controllers.settings import Settings
-from cosim.controllers.situation import Situation
-
 import cosim
+from cosim.controllers.mpc.planner import Attempt, Planner
+from cosim.controllers.mpc.settings import Settings
+from cosim.controllers.mpc.situation import Situation
 
 ROOT = Path(__file__).parent.parent
 _DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data"))

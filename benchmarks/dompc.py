@@ -9,12 +9,12 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from cosim.controllers.planner import Planner
-from cosim.controllers.settings import Settings
-from cosim.controllers.situation import Situation, hold_of_slots, least_flows
 
 from benchmarks.days import WINTER, day, problems_of
 from benchmarks.figure import Figure
+from cosim.controllers.mpc.planner import Planner
+from cosim.controllers.mpc.settings import Settings
+from cosim.controllers.mpc.situation import Situation, hold_of_slots, least_flows
 
 # It warns of its optional parts, and CasADi warns of how it uses NumPy.
 with warnings.catch_warnings(action="ignore"):

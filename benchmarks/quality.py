@@ -5,10 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from cosim.controllers.planner import Planner
-
 from benchmarks.days import SUMMER, WINTER, Keys, day, mixed_bands, problems_of
 from benchmarks.figure import Figure
+from cosim.controllers.mpc.planner import Planner
 
 _PRODUCT = {"control.penalty": "product"}
 CASES = {

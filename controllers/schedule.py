@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from cosim.slave import CLOCK_SLACK, Controller, Input, Output, Parameter
+from cosim.controller import CLOCK_SLACK, Controller, Input, Output, Parameter
 
-from .settings import AirHandler
-from .situation import Array
+from .mpc.settings import AirHandler
+from .mpc.situation import Array
 
 _HOUR, _DAY = 3600.0, 86400.0
 _TRICKLE = 1e-3  # m3/s; with no least flow, any need takes the supply to a limit

@@ -3,7 +3,7 @@
 import math
 
 from cosim.comfort import WINTER, PmvModel
-from cosim.slave import Controller, Input, Output, Parameter
+from cosim.controller import Controller, Input, Output, Parameter
 
 
 class SpotController(Controller):

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from cosim.errors import CosimError, InputError, RunError
 
 if TYPE_CHECKING:
+    from cosim.controller import Controller, Input, Output, Parameter
     from cosim.results.folder import Result, load
     from cosim.runs.runner import run
-    from cosim.slave import Controller, Input, Output, Parameter
 
 __all__ = [
     "Controller",
@@ -27,7 +27,7 @@ __all__ = [
 _HOMES = {
     "run": "cosim.runs.runner",
     **dict.fromkeys(("Result", "load"), "cosim.results.folder"),
-    **dict.fromkeys(("Controller", "Input", "Output", "Parameter"), "cosim.slave"),
+    **dict.fromkeys(("Controller", "Input", "Output", "Parameter"), "cosim.controller"),
 }
 
 

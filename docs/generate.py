@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from cosim.building.catalog import modelica_defaults
 from cosim.experiment.json_schema import json_schema, meanings
-from cosim.experiment.problems import tables_in
+from cosim.experiment.messages import tables_in
 from cosim.experiment.schema import Experiment
 from cosim.experiment.tables import SEASONS, ReadingKeys
 from cosim.study.schema import Days, Study

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from cosim.controllers.settings import Settings
 from pydantic import TypeAdapter
 
 from cosim.building.control import supervisor_settings
+from cosim.controllers.mpc.settings import Settings
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import export_modelica, user_model
 from cosim.master.loop import Master

@@ -9,7 +9,7 @@ from typing import Any
 from cosim.experiment.schema import Experiment
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import parameter_defaults
-from cosim.slave import ControllerSpec
+from cosim.slave.spec import ControllerSpec
 
 _CATALOG = tomllib.loads(resources.files("cosim.fmus").joinpath("catalog.toml").read_text())
 KILO = 1000.0

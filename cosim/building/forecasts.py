@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.building.sources import CARRIERS, Conditions, slot_clock, slots
+from cosim.controller import CLOCK_SLACK
 from cosim.errors import InputError
 from cosim.experiment.schema import RATES_OF_OBJECTIVE, Experiment
 from cosim.inputs.series import DAY, Array
 from cosim.master.functions import function
 from cosim.master.system import Component
-from cosim.slave import CLOCK_SLACK
 
 # BOPTEST's medium level, an AR(1) by the hour, in K.
 _FIRST_ERROR, _ERROR_MEMORY, _ERROR_NOISE = (0.15, 1.2), 0.93, 0.6

@@ -17,7 +17,7 @@ from cosim.fmi.direct import DirectController
 from cosim.fmi.isolation import Isolated
 from cosim.fmi.model import Model
 from cosim.fmi.package import Blueprint, Package
-from cosim.slave import ControllerSpec
+from cosim.slave.spec import ControllerSpec
 
 
 class Library(ExitStack):

@@ -11,7 +11,7 @@ from cosim.inputs.generated import generate_presence, generate_weather
 from cosim.inputs.presence import PresenceReading, read_presence
 from cosim.inputs.rates import Steps, daily_rate, read_rate
 from cosim.inputs.series import DAY, Presence, Weather, Window
-from cosim.inputs.table import Reading
+from cosim.inputs.tabular.table import Reading
 from cosim.inputs.weather import read_weather
 from cosim.master.functions import function
 from cosim.master.system import Component

@@ -13,7 +13,7 @@ from cosim.experiment.schema import Experiment
 from cosim.fmi.model import WARNING, Model
 from cosim.inputs.series import Window
 from cosim.inputs.signal_table import read_signal_table
-from cosim.inputs.table import Reading
+from cosim.inputs.tabular.table import Reading
 from cosim.master.functions import function
 from cosim.master.system import Component
 from cosim.master.wiring import Wiring

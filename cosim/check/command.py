@@ -15,9 +15,9 @@ from cosim.check.rules import Verdict
 from cosim.errors import InputError, RunError
 from cosim.experiment.document import is_study, read_toml
 from cosim.experiment.schema import Experiment
+from cosim.reports.report import write_report
 from cosim.results import folder as layout
 from cosim.results.folder import Result
-from cosim.results.report import write_report
 from cosim.runs.cases import load_experiment
 from cosim.runs.runner import run_experiment
 from cosim.study.expansion import expand, read_study

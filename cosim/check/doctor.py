@@ -14,6 +14,7 @@ from unittest.mock import patch
 import tomli_w
 
 from cosim import files
+from cosim.cache import cache_folder
 from cosim.errors import RunError
 from cosim.export.compiler import find_compiler
 from cosim.export.modelica_fmu import export_modelica, user_model
@@ -52,7 +53,7 @@ def examine() -> Iterator[Finding]:
             for name, package in solvers.items()
         ),
     ]
-    yield _attempt("cache", _cache, files.cache_folder())
+    yield _attempt("cache", _cache, cache_folder())
     # An empty cache, so that everything is really built.
     with (
         tempfile.TemporaryDirectory(prefix="cosim-") as folder,

@@ -9,9 +9,9 @@ import numpy as np
 from cosim.check.rules import Verdict, moment
 from cosim.errors import listing
 from cosim.experiment.checks import Check
-from cosim.results.comparison import overlay
+from cosim.reports.comparison import overlay
+from cosim.reports.page import Block, write_page
 from cosim.results.folder import Result, single_values
-from cosim.results.page import Block, write_page
 
 # They tell of the machine and of the solver's path, and not of the result.
 _NOT_COMPARED = ("mpc.seconds", "mpc.iterations")

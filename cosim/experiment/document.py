@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from cosim import files
 from cosim.errors import InputError
+from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import apply_override
-from cosim.experiment.problems import refusal
 from cosim.experiment.schema import FORMAT, Experiment
 from cosim.experiment.tables import SEASONS
 

@@ -9,18 +9,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cosim import files, units
+from cosim.cache import cache_folder, digest, digest_of_files
 from cosim.errors import RunError
-from cosim.files import cache_folder, digest
 
 _TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
-
-
-def digest_of_files(root: Path, *patterns: str) -> str:
-    """A digest of a file, or of the matching files in a folder, wherever it lies."""
-    if root.is_file():
-        return digest([root.read_bytes()])
-    paths = sorted(path for pattern in patterns for path in root.rglob(pattern))
-    return digest(p for path in paths for p in (str(path.relative_to(root)), path.read_bytes()))
 
 
 @cache

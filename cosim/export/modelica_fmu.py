@@ -7,11 +7,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from cosim import files
+from cosim.cache import cache_folder, digest, digest_of_files
 from cosim.errors import InputError
-from cosim.export.cache import cached, digest_of_files
+from cosim.export.cache import cached
 from cosim.export.description import describe
 from cosim.export.modelica.frontend import ModelSource, flatten, spot_package
-from cosim.files import cache_folder, digest
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = r"[A-Za-z_]\w*"

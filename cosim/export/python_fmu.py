@@ -14,10 +14,11 @@ from pathlib import Path
 
 from pythonfmu.builder import FmuBuilder
 
-from cosim import comfort, slave
-from cosim.export.cache import cached, digest_of_files
+from cosim.cache import code_digest, digest_of_files
+from cosim.export.cache import cached
 from cosim.export.python_slave import MANIFEST
-from cosim.slave import ControllerSpec, Slave
+from cosim.slave.adapter import Slave
+from cosim.slave.spec import ControllerSpec
 
 _SCRIPT = """\
 import ctypes
@@ -48,15 +49,15 @@ def export_controller(spec: ControllerSpec, name: str) -> Path:
 
     A user's file is packed into it, with the modules beside it that it imports.
     """
-    code = [Path(slave.__file__), Path(comfort.__file__)]
+    code = []
     packed: dict[str, bytes] = {}
     if spec.file:
         Slave(spec)  # so that a mistake is reported from the user's file, and not from a copy
         packed = modules_of(Path(spec.file))
         spec = replace(spec, file=f"{_CODE}/{Path(spec.file).name}")
     else:
-        code.append(Path(inspect.getfile(spec.load_class())).parent)
-    content = [json.dumps(asdict(spec)), repr(packed), *(digest_of_files(p, "*.py") for p in code)]
+        code.append(digest_of_files(Path(inspect.getfile(spec.load_class())).parent, "*.py"))
+    content = [json.dumps(asdict(spec)), repr(packed), code_digest(), *code]
     return cached(name, content, lambda guid: _build(spec, packed, name, guid))
 
 

@@ -12,8 +12,10 @@ from xml.etree.ElementTree import Element
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
+from cosim.controller import Declaration
 from cosim.export.description import Variable, describe
-from cosim.slave import ControllerSpec, Declaration, Slave
+from cosim.slave.adapter import Slave
+from cosim.slave.spec import ControllerSpec
 
 MANIFEST = "controller.json"
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 from cosim import units
 from cosim.fmi.model import WARNING, Array, Fault, Model, ParameterValue, Port, Transfer
-from cosim.slave import ControllerSpec, Slave
+from cosim.slave.adapter import Slave
+from cosim.slave.spec import ControllerSpec
 
 
 class DirectController(Model):

@@ -22,9 +22,9 @@ from cosim.experiment.tables import RoomModel
 from cosim.experiment.values import format_duration
 from cosim.identify.excitation import Observations, excite
 from cosim.identify.fit import RoomData, fit, held_back_errors, predictions
-from cosim.results.charts import BLUE, GREY, ORANGE, Axis, Chart
-from cosim.results.overview import Section
-from cosim.results.page import write_page
+from cosim.reports.charts import BLUE, GREY, ORANGE, Axis, Chart
+from cosim.reports.overview import Section
+from cosim.reports.page import write_page
 from cosim.runs.cases import load_experiment
 
 METHOD = "RMS errors in K on the last third of the data, which the fit did not see."

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.series import Origin, Presence, Window
-from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, Table, matches, read_table
+from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
+from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.table import Reading, Table, matches, read_table
 
 _KEY = "the room's `occupancy`, or occupancy.columns"
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError, listing
-from cosim.inputs.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.series import DAY, Array, Origin, Window, in_force
-from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, read_table
+from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
+from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.table import Reading, read_table
 
 
 @dataclass(frozen=True)

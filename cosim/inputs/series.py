@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.slave import CLOCK_SLACK
+from cosim.controller import CLOCK_SLACK
 
 Array = NDArray[np.float64]
 DAY = 86400.0

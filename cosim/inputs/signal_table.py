@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.inputs.coverage import Samples, covering, in_order, is_log
-from cosim.inputs.elapsed import has_dates, read_elapsed
 from cosim.inputs.series import Array, Elapsed, Window
-from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, read_table, without_note
+from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
+from cosim.inputs.tabular.elapsed import has_dates, read_elapsed
+from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.table import Reading, read_table, without_note
 
 _SLACK = 1e-9
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.inputs.coverage import Samples
 from cosim.inputs.series import DAY, Window
+from cosim.inputs.tabular.coverage import Samples
 
 Record = tuple[int, int, float, float]
 """Month, day, seconds into that day, and °C or NaN."""

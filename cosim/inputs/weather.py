@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError, listing
-from cosim.inputs.coverage import Samples, covering, in_order
 from cosim.inputs.series import Origin, Weather, Window
-from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, Table, read_table
+from cosim.inputs.tabular.coverage import Samples, covering, in_order
+from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.table import Reading, Table, read_table
 from cosim.inputs.typical_year import read_typical_year
 
 _POSSIBLE = (-90.0, 60.0)  # °C, just past the records

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
-from cosim.results.overview import Section
+from cosim.reports.overview import Section
 
 
 def inspect_file(path: Path, overrides: Mapping[str, Any]) -> list[Section]:

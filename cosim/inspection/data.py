@@ -10,15 +10,15 @@ import numpy as np
 
 from cosim.errors import InputError, suggest
 from cosim.experiment.values import format_duration
-from cosim.inputs.coverage import Samples, in_order, is_log
-from cosim.inputs.elapsed import has_dates, read_elapsed
 from cosim.inputs.presence import room_column, room_series
 from cosim.inputs.series import DAY, Array, Elapsed, Window
-from cosim.inputs.source import read_data
-from cosim.inputs.table import Reading, Table, read_table
+from cosim.inputs.tabular.coverage import Samples, in_order, is_log
+from cosim.inputs.tabular.elapsed import has_dates, read_elapsed
+from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.table import Reading, Table, read_table
 from cosim.inputs.typical_year import read_typical_year
 from cosim.inputs.weather import temperature_column, unit_in
-from cosim.results.overview import Section
+from cosim.reports.overview import Section
 
 _KEYS = ("date_order", "timezone", "sheet", "value_column")
 _HEADINGS = ("column", "from", "to", "step", "lowest", "highest", "gaps", "longest gap")

@@ -10,7 +10,7 @@ from cosim.fmi.isolation import Isolated
 from cosim.master.outline import outline
 from cosim.master.system import Component
 from cosim.master.wiring import Wiring
-from cosim.results.overview import Section
+from cosim.reports.overview import Section
 from cosim.runs.cases import load_experiment, prepared
 from cosim.units import Unit
 

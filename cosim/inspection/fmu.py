@@ -8,7 +8,7 @@ from pathlib import Path
 from cosim.errors import listing
 from cosim.fmi.model import Port
 from cosim.fmi.package import Package
-from cosim.results.overview import Section
+from cosim.reports.overview import Section
 
 _MAX_ROWS = 60
 _CAPABILITIES = {

@@ -1,1 +1,1 @@
-"""The result folder and its report."""
+"""Writes and reads the result folder."""

@@ -16,9 +16,9 @@ from cosim.experiment.schema import Experiment
 from cosim.fmi.model import Array
 from cosim.master.loop import Master
 from cosim.master.recorder import unit_name
+from cosim.reports.report import write_report
 from cosim.results import folder as layout
 from cosim.results.folder import Result
-from cosim.results.report import write_report
 from cosim.results.timeseries import csv_writer, timeseries_writer, write_csv
 from cosim.runs.cases import Case, initialised, load_experiment, prepared
 from cosim.runs.summary import comparison, summarise

@@ -12,8 +12,8 @@ from pydantic import ValidationError
 
 from cosim.errors import InputError
 from cosim.experiment.document import read_toml
+from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import with_paths
-from cosim.experiment.problems import refusal
 from cosim.experiment.schema import Experiment
 from cosim.files import located
 from cosim.runs.cases import load_experiment

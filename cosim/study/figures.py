@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, suggest
-from cosim.results.charts import PALETTE, Chart, Recording, Trace, rounded
+from cosim.reports.charts import PALETTE, Chart, Recording, Trace, rounded
+from cosim.reports.overview import Section
 from cosim.results.folder import TIMESERIES, Result
-from cosim.results.overview import Section
 from cosim.study.schema import Figure, Report
 from cosim.study.table import BASELINE, SAVING, Runs, mean, pooled_saving, text_of
 

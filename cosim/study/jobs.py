@@ -3,27 +3,19 @@
 import json
 import os
 from dataclasses import dataclass
-from functools import cache
-from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from cosim.cache import code_digest, digest, digest_of_files
 from cosim.errors import InputError
 from cosim.experiment.document import as_document
 from cosim.experiment.overrides import with_paths
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import split_class
-from cosim.export.cache import digest_of_files
 from cosim.export.modelica_fmu import user_model
 from cosim.export.python_fmu import modules_of
-from cosim.files import digest
 from cosim.runs.summary import LIBRARIES
-
-_DECIDE_RESULTS = (
-    *("building", "controllers", "experiment", "export", "fmi", "fmus", "inputs"),
-    *("master", "modelica", "runs"),
-)
 
 
 @dataclass(frozen=True)
@@ -42,14 +34,6 @@ class Job:
     """The experiment. Its paths start with a bundle's digest."""
     bundles: tuple[str, ...]
     code: str
-
-
-@cache
-def code_digest() -> str:
-    folders = [Path(str(resources.files(f"cosim.{name}"))) for name in _DECIDE_RESULTS]
-    parts = [digest_of_files(f, "*.py", "*.c", "*.h", "*.mo", "catalog.toml") for f in folders]
-    shared = (Path(__file__).parents[1] / f"{name}.py" for name in ("comfort", "slave", "units"))
-    return digest([*parts, *map(digest_of_files, shared)])
 
 
 class Packer:

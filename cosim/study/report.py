@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from cosim.errors import suggest
+from cosim.reports.overview import Section
+from cosim.reports.page import Block, write_page
 from cosim.results.folder import REPORT
-from cosim.results.overview import Section
-from cosim.results.page import Block, write_page
 from cosim.results.timeseries import from_text
 from cosim.study import figures
 from cosim.study.schema import Figure, Report

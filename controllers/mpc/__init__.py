@@ -1,0 +1,1 @@
+"""The supervisor: model predictive control (MPC) of the air handler."""

@@ -1,0 +1,1 @@
+"""Solves a nonlinear program (NLP): from Pyomo, through CasADi, to IPOPT."""

@@ -1,0 +1,1 @@
+"""Turns FMUs, Modelica models, controllers and tables into components."""

@@ -1,0 +1,109 @@
+"""The charts of a building's run, each beside its baseline."""
+
+from dataclasses import dataclass
+
+from cosim.reports.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALETTE,
+    PURPLE,
+    RED,
+    Chart,
+    Recording,
+    Trace,
+)
+from cosim.reports.overview import USES, Summary
+
+MAX_ROOMS = 12
+_USE_COLOURS = dict(zip(USES, (RED, BLUE, GREEN, ORANGE, PURPLE), strict=True))
+_DOTTED = {"dash": "dot"}
+
+
+@dataclass(frozen=True)
+class BuildingCharts:
+    summary: Summary
+    run: Recording
+    baseline: Recording | None
+    baseline_name: str
+
+    def shown_rooms(self) -> list[str]:
+        """In a large building, the least comfortable ones."""
+        rooms = self.summary["rooms"]
+        worst = sorted(rooms, key=lambda name: -rooms[name]["pmv_hours"])[:MAX_ROOMS]
+        return [name for name in rooms if name in worst]
+
+    def _beside(
+        self, label: str, *columns: str, held: bool = False, colour: str = GREY
+    ) -> list[Trace]:
+        if self.baseline is None:
+            return []
+        values, name = self.baseline.values(*columns), f"{label}, {self.baseline_name}"
+        return [self.baseline.line(values, name, colour, held=held, line=_DOTTED)]
+
+    def _line(self, column: str, label: str, colour: str, held: bool = False) -> Trace:
+        return self.run.line(self.run.values(column), label, colour, held=held)
+
+    def room(self, name: str) -> Chart:
+        run, (low, high) = self.run, self.summary["rooms"][name]["temperature_band"]
+        shade = {"fill": "tozeroy", "fillcolor": "rgba(120,130,145,0.16)", "line": {"width": 0}}
+        traces = [
+            run.line(
+                run.values(f"{name}.occupancy"), "Occupied", GREY, held=True, yaxis="y2", **shade
+            ),
+            *self._beside("Room", f"{name}.T"),
+            self._line(f"{name}.T", "Room", BLUE),
+        ]
+        if f"{name}.T_desk" in run.columns:
+            traces.insert(-1, self._line(f"{name}.T_desk", "Desk", ORANGE))
+        band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high}
+        band |= {"fillcolor": "rgba(46,158,107,0.14)", "line": {"width": 0}, "layer": "below"}
+        hidden_axis = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+        layout = {"shapes": [band | {"name": "Band", "showlegend": True}], "yaxis2": hidden_axis}
+        return Chart(name, "degC", traces, layout)
+
+    def central(self, zones: list[str]) -> list[Chart]:
+        supply = [
+            *self._beside("Supply", "ahu.T_supply", held=True),
+            self._line("ahu.T_supply", "Supply", RED, held=True),
+            self._line("outdoor.T", "Outdoor" + self._generated("weather"), BLUE),
+        ]
+        flows = []
+        for zone, colour in zip(zones if len(zones) <= 3 else ["ahu"], PALETTE, strict=False):
+            label = "All zones" if zone == "ahu" else zone
+            flows += self._beside(label, f"{zone}.flow", held=True, colour=colour)
+            flows.append(self._line(f"{zone}.flow", label, colour, held=True))
+        return [
+            self._power(),
+            Chart("Supply temperature", "degC", supply),
+            Chart("Supply air flow", "m3/s", flows),
+            self._spots(),
+        ]
+
+    def _generated(self, kind: str) -> str:
+        return " (generated)" if self.summary["inputs"][kind]["generated"] else ""
+
+    def _power(self) -> Chart:
+        stacked = {"stackgroup": "uses", "line": {"width": 0}}
+        traces = [
+            self.run.line(values, USES[use], colour, held=True, **stacked)
+            for use, colour in _USE_COLOURS.items()
+            if (values := self.run.values(f"power.{use}")).max() > 1e-3
+        ]
+        total = self._beside("Total", *(f"power.{use}" for use in USES), held=True, colour="#333")
+        return Chart("Power", "kW", traces + total)
+
+    def _spots(self) -> Chart:
+        rooms = self.summary["rooms"]
+        heaters, fans = ([f"{name}.{part}" for name in rooms] for part in ("heater", "fan"))
+        traces = [
+            self.run.line(
+                self.run.values(*heaters), "Heaters on", ORANGE, held=True, line={"width": 1}
+            ),
+            self.run.line(self.run.values(*fans), "Sum of fan speeds, m/s", PURPLE, held=True),
+        ]
+        if self.baseline and self.baseline.values(*heaters, *fans).any():
+            traces += self._beside("Heaters on", *heaters, held=True)
+            traces += self._beside("Fan speeds", *fans, held=True, colour=PURPLE)
+        return Chart("SPOT activity", "", traces)

@@ -1,0 +1,86 @@
+"""Sets runs side by side."""
+
+import itertools
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from cosim import files
+from cosim.errors import InputError
+from cosim.reports import overview
+from cosim.reports.charts import PALETTE, Chart, Recording
+from cosim.reports.overview import USES, Section
+from cosim.reports.page import write_page
+from cosim.results.folder import EXPERIMENT, TIMESERIES, Result
+
+_MAX_SETTINGS, _MAX_CHARTS = 30, 16
+
+
+def labels_of(results: Sequence[Result]) -> list[str]:
+    names = [result.folder.resolve().name for result in results]
+    return names if len(set(names)) == len(names) else [str(result.folder) for result in results]
+
+
+def compare(results: Sequence[Result]) -> list[Section]:
+    labels, summaries = labels_of(results), [result.summary for result in results]
+    rows = [["Status", *(s["status"] for s in summaries)], *overview.figure_rows(summaries)]
+    energies = [summary.get("energy_kwh", {}).get("total") for summary in summaries]
+    if first := energies[0]:
+        changes = ("–" if total is None else f"{total / first - 1:+.1%}" for total in energies[1:])
+        rows.append([f"Energy against {labels[0]}", "", *changes])
+    settings = [dict(_flat("", _stored_experiment(result))) for result in results]
+    differing = [
+        [key, *(str(each.get(key, "–")) for each in settings)]
+        for key in dict.fromkeys(key for each in settings for key in each)
+        if any(each.get(key) != settings[0].get(key) for each in settings)
+    ]
+    text = f"{len(differing)} settings differ" if differing else "The settings are the same."
+    return [
+        Section("Figures", ["", *labels], rows),
+        Section(text, ["", *labels], differing[:_MAX_SETTINGS]),
+    ]
+
+
+def _stored_experiment(result: Result) -> dict[str, Any]:
+    try:
+        return tomllib.loads(files.read_text(result.folder / EXPERIMENT))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{result.folder / EXPERIMENT} is damaged ({error}).") from None
+
+
+def _flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        value = {item.get("name", position): item for position, item in enumerate(value)}
+    if not isinstance(value, dict):
+        yield key.lstrip("."), value
+        return
+    for name, item in value.items():
+        yield from _flat(f"{key}.{name}", item)
+
+
+def overlay(title: str, results: Sequence[Result], labels: Sequence[str], *signals: str) -> Chart:
+    """The sum of the signals in each run, over the time from its own start."""
+    traces = []
+    for result, label, colour in zip(results, labels, itertools.cycle(PALETTE)):
+        run = Recording(result.folder / TIMESERIES, None, result.summary["step_seconds"])
+        if run.rows:
+            traces.append(run.line(run.values(*signals), label, colour))
+    return Chart(title, results[0].units[signals[0]], traces)
+
+
+def write_comparison(results: Sequence[Result], sections: Sequence[Section], path: Path) -> None:
+    labels = labels_of(results)
+    shared = [name for name in results[0].units if all(name in r.units for r in results)][1:]
+    charts = []
+    if "ahu.T_supply" in shared:
+        charts.append(overlay("Power", results, labels, *(f"power.{use}" for use in USES)))
+        shared = ["ahu.T_supply", "ahu.flow", *(name for name in shared if name.endswith(".T"))]
+    charts += [overlay(name, results, labels, name) for name in shared[:_MAX_CHARTS]]
+    figures, settings = sections
+    blocks = [
+        ("Figures", Section("", figures.headings, figures.rows), []),
+        ("Settings", settings, []),
+        ("Signals", None, charts),
+    ]
+    write_page(path, "figures.html", title=" against ".join(labels), notes=[], blocks=blocks)

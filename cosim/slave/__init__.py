@@ -1,0 +1,1 @@
+"""Loads a Python controller, and presents it as an FMI slave."""
