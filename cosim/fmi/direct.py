@@ -11,9 +11,14 @@ from cosim.slave.spec import ControllerSpec
 
 class DirectController(Model):
     def __init__(self, spec: ControllerSpec) -> None:
-        self._slave = Slave(spec, lambda message: self.log.add(message, WARNING))
+        self._spec = spec
+        self._slave = self._new_slave()
+        self._used = False
         self._references = {name: index for index, name in enumerate(self._slave.variables)}
         super().__init__(*map(self._ports, ("input", "output", "parameter")))
+
+    def _new_slave(self) -> Slave:
+        return Slave(self._spec, lambda message: self.log.add(message, WARNING))
 
     def _ports(self, causality: str) -> list[Port]:
         return [
@@ -25,6 +30,9 @@ class DirectController(Model):
         ]
 
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+        if self._used:
+            self._slave = self._new_slave()
+        self._used = True
         for parameter, value in parameters.items():
             self._slave.values[self._references[parameter]] = value
 
@@ -45,6 +53,10 @@ class DirectController(Model):
 
     def step(self, time: float, length: float) -> None:
         self._guarded(self._slave.step, time, length)
+
+    def finish(self) -> None:
+        """Ends the controller's run."""
+        self._guarded(self._slave.finish)
 
     def _guarded(self, action: Callable[..., None], *arguments: float) -> None:
         try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ class Slave:
         for name, declared in attributes.items():
             if isinstance(declared, Declaration):
                 self._declare(name, declared)
+        for name, start in spec.starts.items():
+            self.variables[name] = replace(self.variables[name], start=float(start))
         self.values = np.array([declared.start for declared in self.variables.values()])
 
     def _declare(self, name: str, declared: Declaration) -> None:
@@ -45,6 +48,9 @@ class Slave:
         self._hand_over("input")
         self.controller.step(time, length)
         self._collect_outputs()
+
+    def finish(self) -> None:
+        """Ends the controller's run."""
 
     def _hand_over(self, causality: str) -> None:
         for name, place, shape in self._places[causality]:

@@ -4,7 +4,7 @@ import sys
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -24,6 +24,8 @@ class ControllerSpec:
     settings: Mapping[str, Any]
     """Keyword arguments for the class, as plain JSON values."""
     file: str | None = None
+    starts: Mapping[str, float | str] = field(default_factory=dict)
+    """Values that replace the declared start values, by scalar variable name."""
 
     def load_class(self) -> type[Controller]:
         if self.file is None:
