@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,7 +48,7 @@ def read_text(path: Path, max_bytes: int = 2**24) -> str:
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """A path to write to, which becomes `path` once it is whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial

@@ -7,6 +7,7 @@ from cosim.fmi.pyfmi_backend import PyFmiCoSimulation
 
 
 def in_process(blueprint: Blueprint, backend: str = "fmpy") -> Model:
+    """Returns a model that runs the FMU in this process, through "fmpy" or "pyfmi"."""
     if backend == "pyfmi":
         return PyFmiCoSimulation(blueprint)
     if blueprint.kind == "model-exchange":

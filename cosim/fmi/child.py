@@ -1,85 +1,79 @@
-"""The child process of an isolated FMU. It serves requests until its input ends."""
+"""The child process of an isolated FMU. `isolation.py` is the master's side."""
 
-import ctypes
 import os
-import pickle
-import signal
-import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from cosim.child_process import ParentConnection
 from cosim.errors import InputError
 from cosim.fmi.backends import in_process
 from cosim.fmi.model import OK, Array, Fault, Log, Model, Transfer
 from cosim.fmi.package import Blueprint
 
-_PR_SET_PDEATHSIG = 1
 
+class _ForwardedLog(Log):
+    """Sends each message to the master at once, before a crash can lose it."""
 
-class Server(Log):
-    """It is its model's log too, and sends each line at once, before a crash can lose it."""
-
-    def __init__(self) -> None:
+    def __init__(self, parent: ParentConnection) -> None:
         super().__init__()
-        # The pipes move aside, so that an FMU that prints or reads cannot disturb them.
-        self._requests, self._answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)
-        self._model: Model | None = None
-        self._writers: list[tuple[Transfer, Array]] = []
+        self._parent = parent
 
     def add(self, message: str, status: int = OK) -> None:
-        self._answer("log", message, status)
+        super().add(message, status)
+        self._parent.send(("log", (message, status)))
 
-    def _answer(self, *answer: Any) -> None:
-        self._answers.write(pickle.dumps(answer))
-        self._answers.flush()
 
-    def serve(self) -> None:
-        while self._requests.peek(1):
-            try:
-                results = [self._handle(*request) for request in pickle.load(self._requests)]
-                self._answer("done", results[-1])
-            except Fault as fault:
-                self._answer("fault", str(fault))
-            except InputError as refusal:
-                self._answer("refusal", str(refusal))
-        if self._model:
+class _Server:
+    """Carries out calls. Each is the name of a method, here or of the model, and its arguments."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._model: Model
+        self._writers: list[tuple[Transfer, Array]] = []
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        target = self if hasattr(self, method) else self._model
+        return getattr(target, method)(*arguments)
+
+    def make(self, blueprint: Blueprint, backend: str) -> None:
+        self._model = in_process(blueprint, backend)
+        self._model.log = self._log
+
+    def add_writer(self, variables: Sequence[str]) -> None:
+        buffer = np.empty(len(variables))
+        self._writers.append((self._model.writer(variables, buffer), buffer))
+
+    def set_reader(self, variables: Sequence[str]) -> None:
+        self._outputs = np.empty(len(variables))
+        self._read_outputs = self._model.reader(variables, self._outputs)
+
+    def write(self, writer: int, values: bytes) -> None:
+        write, buffer = self._writers[writer]
+        buffer[:] = np.frombuffer(values)
+        write()
+
+    def read(self) -> bytes:
+        self._read_outputs()
+        return self._outputs.tobytes()
+
+    def close(self) -> None:
+        if hasattr(self, "_model"):
             self._model.close()
 
-    def _make(self, blueprint: Blueprint, backend: str) -> None:
-        self._model = in_process(blueprint, backend)
-        self._model.log = self
 
-    def _handle(self, action: str, *arguments: Any) -> bytes | None:
-        if action == "write":
-            write, buffer = self._writers[arguments[0]]
-            buffer[:] = np.frombuffer(arguments[1])
-            write()
-        elif action == "read":
-            self._read()
-            return self._outputs.tobytes()
-        elif action == "make":
-            self._make(*arguments)
-        elif action == "writer" and self._model:
-            buffer = np.empty(len(arguments[0]))
-            self._writers.append((self._model.writer(arguments[0], buffer), buffer))
-        elif action == "reader" and self._model:
-            self._outputs: Array = np.empty(len(arguments[0]))
-            self._read: Transfer = self._model.reader(arguments[0], self._outputs)
-        else:
-            getattr(self._model, action)(*arguments)
-        return None
-
-
-if __name__ == "__main__":
-    if sys.platform == "linux":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        libc = ctypes.CDLL(None)
-        libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # even a hung FMU goes with a killed master
-        libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, 2, 0)  # unbuffered
-    Server().serve()
+def main() -> None:
+    """Answers each batch of calls with the result of its last, until the master closes."""
+    parent = ParentConnection()
+    server = _Server(_ForwardedLog(parent))
+    for calls in parent.requests():
+        try:
+            results = [server.call(*call) for call in calls]
+            parent.send(("done", results[-1]))
+        except Fault as fault:
+            parent.send(("fault", str(fault)))
+        except InputError as refusal:
+            parent.send(("refusal", str(refusal)))
+    server.close()
     os._exit(0)  # some FMUs crash while their library is unloaded at exit

@@ -2,48 +2,48 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from fmpy.fmi1 import FMICallException
 
-from cosim.fmi import binary
+from cosim.fmi.binary import Binary
+from cosim.fmi.fmu_model import FmuModel
 from cosim.fmi.model import (
     DISCARD,
-    ERROR,
     FATAL,
+    STATUS_NAMES,
     WARNING,
     Array,
     Fault,
-    Model,
     ParameterValue,
     Transfer,
 )
 from cosim.fmi.package import Blueprint
 from cosim.fmi.transfers import accessor_type, transfer
 
-_STATUS_NAMES = {DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
-_AFTER_FATAL: set[Path] = set()
-"""Libraries of which no instance may be called any more."""
 
+class Instance(FmuModel):
+    """An FMU that runs in this process, through FMPy. A subclass adds the step."""
 
-class Instance(Model):
     def __init__(self, blueprint: Blueprint) -> None:
-        super().__init__(*blueprint.ports())
-        self._blueprint = blueprint
+        super().__init__(blueprint)
+        self._binary: Binary | None = None
         self._fmu: Any = None
         self._may_terminate = False
 
     def _check(self, status: int, function: str) -> None:
+        """Raises Fault for a status other than OK, unless it is a warning."""
         if status == WARNING:
             return
-        self._may_terminate &= status == DISCARD
-        if status == FATAL:
-            _AFTER_FATAL.add(self._blueprint.library)
-        raise Fault(f"{function} returned the status {_STATUS_NAMES.get(status, status)}")
+        if status != DISCARD:
+            self._may_terminate = False
+        if status == FATAL and self._binary:
+            self._binary.forbid_calls()
+        raise self._failure(f"{function} returned the status {STATUS_NAMES.get(status, status)}")
 
     @contextmanager
     def _checked(self) -> Iterator[Any]:
+        """Yields FMPy's wrapper, and turns its exceptions into faults."""
         try:
             yield self._fmu
         except FMICallException as error:
@@ -52,33 +52,35 @@ class Instance(Model):
     def open(
         self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float | None
     ) -> None:
+        """Instantiates the FMU, sets the parameters and enters initialisation."""
         blueprint = self._blueprint
-        self._fmu = binary.load(blueprint, name)
-        binary.instantiate(self._fmu, blueprint.version, self.log)
+        self._binary = Binary(blueprint, name, self.log)
+        self._fmu = self._binary.fmu
+        sizes, inputs, others = {}, {}, {}
+        for variable, value in parameters.items():
+            causality = blueprint.elements[variable].causality
+            if causality == "structuralParameter":
+                sizes[variable] = value
+            elif causality == "input":
+                inputs[variable] = value
+            else:
+                others[variable] = value
         experiment = {"tolerance": blueprint.tolerance, "startTime": 0.0, "stopTime": stop_time}
-        sizes = {
-            n: v
-            for n, v in parameters.items()
-            if blueprint.elements[n].causality == "structuralParameter"
-        }
         with self._checked() as fmu:
             if sizes:
                 fmu.enterConfigurationMode()
                 self._set(sizes)
                 fmu.exitConfigurationMode()
-            # FMI 2 takes inputs only from the initialisation on.
-            inputs = {
-                n: v for n, v in parameters.items() if blueprint.elements[n].causality == "input"
-            }
-            self._set({n: v for n, v in parameters.items() if n not in sizes and n not in inputs})
+            self._set(others)
             if blueprint.version == 2:
                 fmu.setupExperiment(**experiment)
                 fmu.enterInitializationMode()
             else:
                 fmu.enterInitializationMode(**experiment)
-            self._set(inputs)
+            self._set(inputs)  # FMI 2 takes them only from the initialisation on
 
     def _set(self, parameters: Mapping[str, ParameterValue]) -> None:
+        """Sets variables by name. The other elements of an array keep their start values."""
         arrays: dict[tuple[str, int], list[Any]] = {}
         for name, value in parameters.items():
             element = self._blueprint.elements[name]
@@ -94,27 +96,30 @@ class Instance(Model):
         )
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that sets these inputs from `buffer`."""
         return self._transfer("Set", variables, buffer)
 
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that gets these variables into `buffer`."""
         return self._transfer("Get", variables, buffer)
 
     def start(self) -> None:
+        """Leaves initialisation."""
         with self._checked() as fmu:
             fmu.exitInitializationMode()
         self._may_terminate = True
 
-    def close(self) -> None:
-        fmu, self._fmu = self._fmu, None
-        if fmu is None or self._blueprint.library in _AFTER_FATAL:
-            return
-        if self._may_terminate:
-            with suppress(Fault, FMICallException):
+    def _terminate(self) -> None:
+        if self._may_terminate and self._binary and self._binary.usable:
+            self._may_terminate = False
+            with self._checked() as fmu:
                 fmu.terminate()
-        # Left to itself at the process's exit, PythonFMU releases its state twice.
-        if hasattr(fmu.dll, "finalizePythonInterpreter"):
-            fmu.dll.finalizePythonInterpreter()
-        if fmu.component:
-            fmu.freeInstance()
-        else:
-            fmu.freeLibrary()
+
+    def close(self) -> None:
+        """Terminates the instance if that is still due, and frees it."""
+        with suppress(Fault):
+            self._terminate()
+        binary, self._binary, self._fmu = self._binary, None, None
+        self._may_terminate = self._failed = False
+        if binary:
+            binary.free()

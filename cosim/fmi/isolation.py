@@ -1,150 +1,162 @@
 """Runs an FMU in a child process, so that its crash or hang cannot take the master along."""
 
 import math
-import os
-import pickle
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
+from cosim.child_process import ChildEnded, ChildProcess
 from cosim.errors import InputError
-from cosim.fmi.model import Array, Fault, Model, ParameterValue, Transfer
+from cosim.fmi.fmu_model import FmuModel
+from cosim.fmi.model import Array, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
 
-_GRACE = 2.0  # s to end in good order
+_GRACE = 2.0  # s to answer after an interruption, and to end in good order
 _START_UP = 60.0  # s, at least, for Python to start and for the FMU to load
 
+Call = tuple[Any, ...]
+"""The name of a method in `child.py`, and its arguments."""
 
-class Isolated(Model):
-    """A step is sent off together with its inputs and the request for its outputs. Only reading
-    those waits, so several children step at the same time."""
+
+@dataclass
+class _Request:
+    """A batch of calls that has been sent, and whose answer has not been read."""
+
+    hurried_at: float = math.inf
+
+
+class Isolated(FmuModel):
+    """An FMU in a child process. Each use has a new process.
+
+    A step is sent off together with its inputs and the request for its outputs. Only reading
+    those waits, so several children step at the same time. There is one reader at a time.
+
+    Args:
+        backend: What drives the FMU in the child: "fmpy" or "pyfmi".
+        timeout: Seconds that the master waits for an answer.
+    """
 
     def __init__(self, blueprint: Blueprint, backend: str, timeout: float) -> None:
-        super().__init__(*blueprint.ports())
-        self._recipe, self._timeout = (blueprint, backend), timeout
-        self._resources = ExitStack()
-        self._process: Any = None
-        self._requests: list[tuple[Any, ...]] = []
+        super().__init__(blueprint)
+        self._backend, self._timeout = backend, timeout
+        self._reset()
+
+    def _reset(self) -> None:
+        self._child: ChildProcess | None = None
+        self._queued: list[Call] = []
+        self._request: _Request | None = None
         self._writers = 0
-        self._awaiting = self._timed_out = False
-        self._deadline = self._last_deadline = math.inf
+        self._started = self._failed = False
 
     def launch(self) -> None:
-        if self._process is not None:
-            return
-        enter = self._resources.enter_context
-        self._printed = enter(tempfile.TemporaryFile())  # noqa: SIM115
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "cosim.fmi.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._printed,
-            # A child's temporary files go with the unpacked FMU, however it ends.
-            env=os.environ | {"TMPDIR": str(self._recipe[0].folder), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the master to act on
-        )
-        closed = threading.Event()
-        threading.Thread(target=self._watch, args=(closed,), daemon=True).start()
-        self._resources.callback(closed.set)
+        """Starts the child process, without waiting for it."""
+        self._child = self._child or ChildProcess("cosim.fmi.child")
 
-    def _watch(self, closed: threading.Event) -> None:
-        while not closed.wait(0.1):
-            if self._process.poll() is not None or monotonic() > min(
-                self._deadline, self._last_deadline
-            ):
-                self._timed_out = self._process.returncode is None
-                self._kill()
-                return
+    def _send(self, *calls: Call) -> None:
+        """Sends the queued calls and these, as one request."""
+        assert self._child, "the model is not open"
+        self._request = _Request()
+        self._child.send([*self._queued, *calls])
+        self._queued = []
 
-    def _kill(self) -> None:
-        """With all that it started, which might also hold its pipes open."""
-        with suppress(ProcessLookupError, PermissionError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
-
-    def _send(self, *requests: tuple[Any, ...]) -> None:
-        self._requests += requests
-        with suppress(OSError):  # a dead child shows when its answer is read
-            pickle.dump(self._requests, self._process.stdin)
-            self._process.stdin.flush()
-        self._requests, self._awaiting = [], True
-
-    def _receive(self, timeout: float | None = None) -> Any:
-        timeout = timeout or self._timeout
-        self._deadline, self._awaiting = monotonic() + timeout, False
+    def _receive(self, timeout: float) -> Any:
+        """Returns the result of the request's last call, and logs what arrives before it."""
+        child, request = self._child, self._request
+        assert child and request, "nothing was sent"
+        began = monotonic()
         try:
-            while (answer := pickle.load(self._process.stdout))[0] == "log":
-                self.log.add(*answer[1:])
-        except (EOFError, pickle.UnpicklingError, OSError):
-            answer = "fault", self._cause_of_death(timeout)
-        finally:
-            self._deadline = math.inf
-        if answer[0] == "refusal":
-            raise InputError(answer[1])
-        if answer[0] == "fault":
-            self._printed.seek(max(0, self._printed.seek(0, os.SEEK_END) - 400))
-            self.log.add(self._printed.read().decode(errors="replace"))
-            raise Fault(answer[1])
-        return answer[1]
+            while True:
+                # A hurried request may be read much later, so the grace counts only waiting time.
+                deadline = min(began + timeout, max(began, request.hurried_at) + _GRACE)
+                kind, content = child.receive(deadline - monotonic())
+                if kind != "log":
+                    break
+                self.log.add(*content)
+                if monotonic() > deadline:  # it hangs, and logs all the while
+                    child.kill()
+                    raise ChildEnded(status=0, timed_out=True)
+        except ChildEnded as ending:
+            hurried = request.hurried_at < math.inf
+            kind, content = "fault", _cause_of_death(ending, timeout, hurried)
+        self._request = None
+        if kind == "done":
+            return content
+        if kind == "refusal":
+            self._failed = True
+            raise InputError(content)
+        self.log.add(child.last_words())
+        raise self._failure(content)
 
-    def _cause_of_death(self, timeout: float) -> str:
-        status = self._process.wait()
-        if self._timed_out:
-            return f"it did not answer within its timeout of {timeout:g} s, and was stopped"
-        if status < 0:
-            return f"it crashed ({(signal.strsignal(-status) or f'signal {-status}').lower()})"
-        return f"it ended its process with status {status}"
+    def _call(self, *call: Any) -> None:
+        self._send(call)
+        self._receive(self._timeout)
 
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+        """Instantiates the FMU in the child, sets the parameters and enters initialisation."""
         self.launch()
-        self._send(("make", *self._recipe))
+        self._send(("make", self._blueprint, self._backend))
         self._receive(max(self._timeout, _START_UP))
-        self._send(("open", name, dict(parameters), stop_time))
-        self._receive()
+        self._call("open", name, dict(parameters), stop_time)
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
-        number, self._writers = self._writers, self._writers + 1
-        self._requests.append(("writer", list(variables)))
-        return lambda: self._requests.append(("write", number, buffer.tobytes()))
+        """Returns a function that queues these inputs from `buffer` for the next request."""
+        number = self._writers
+        self._writers += 1
+        self._queued.append(("add_writer", list(variables)))
+        return lambda: self._queued.append(("write", number, buffer.tobytes()))
 
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
-        self._requests.append(("reader", list(variables)))
+        """Returns a function that waits for these variables, and puts them into `buffer`."""
+        self._queued.append(("set_reader", list(variables)))
 
         def read() -> None:
-            if not self._awaiting:
+            if self._request is None:
                 self._send(("read",))
-            buffer[:] = np.frombuffer(self._receive())
+            buffer[:] = np.frombuffer(self._receive(self._timeout))
 
         return read
 
     def start(self) -> None:
-        self._send(("start",))
-        self._receive()
+        """Leaves initialisation."""
+        self._call("start")
+        self._started = True
 
     def step(self, time: float, length: float) -> None:
+        """Sends a step off. Its outputs must be read before the next."""
         self._send(("step", time, length), ("read",))
 
     def hurry(self) -> None:
-        self._last_deadline = min(self._last_deadline, monotonic() + _GRACE)
+        """Gives the call under way a short grace. Later calls have their whole timeout again."""
+        child, request = self._child, self._request
+        if child and request:
+            request.hurried_at = min(request.hurried_at, monotonic())
+            child.shorten_wait(_GRACE)
+
+    def _terminate(self) -> None:
+        if not self._started:
+            return
+        self._started = False
+        if self._request:  # a step whose outputs were never read
+            self._receive(self._timeout)
+        self._queued = []
+        self._call("finish")
 
     def close(self) -> None:
-        if self._process is None:
-            return
-        with self._resources:
-            self.hurry()
-            with suppress(OSError):
-                self._process.stdin.close()  # the child closes its FMU, and ends
-            self._process.stdout.read()
-            self._process.stdout.close()
-            self._kill()
-            self._process.wait()
+        """Lets the child terminate and free its FMU, and kills it if that takes long."""
+        child = self._child
+        self._reset()
+        if child:
+            child.close(_GRACE)
+
+
+def _cause_of_death(ending: ChildEnded, timeout: float, hurried: bool) -> str:
+    if ending.timed_out and hurried:
+        return f"it did not answer within {_GRACE:g} s of the interruption, and was stopped"
+    if ending.timed_out:
+        return f"it did not answer within its timeout of {timeout:g} s, and was stopped"
+    if ending.signal_name:
+        return f"it crashed ({ending.signal_name.lower()})"
+    return f"it ended its process with status {ending.status}"

@@ -15,6 +15,7 @@ Array = NDArray[np.float64]
 Transfer = Callable[[], None]
 ParameterValue = float | int | bool | str
 OK, WARNING, DISCARD, ERROR, FATAL = range(5)
+STATUS_NAMES = {DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
 TERMINATION_REQUEST = "it asked to terminate the simulation"
 
 
@@ -24,6 +25,8 @@ class Fault(Exception):
 
 @dataclass(frozen=True)
 class Port:
+    """A scalar variable of a model: an input, an output, a parameter or an internal one."""
+
     name: str
     unit: Unit | None = None
     start: ParameterValue | None = None
@@ -32,7 +35,7 @@ class Port:
     feedthrough: tuple[str, ...] | None = None
     """The inputs that change this output without time passing. None if any may."""
     choices: Mapping[str, int] = field(default_factory=dict)
-    """Of an enumeration."""
+    """The value of each item, if the type is an enumeration."""
 
 
 class Log:
@@ -46,24 +49,34 @@ class Log:
         self._lines: deque[str] = deque(maxlen=self.KEPT_LINES)
         self._errors: deque[str] = deque(maxlen=self.KEPT_LINES)
         self.warnings: Counter[str] = Counter()
+        self.error_count = 0
 
     def add(self, message: str, status: int = OK) -> None:
+        """Records a message with its FMI status."""
         lines = [line for line in message.splitlines() if line.strip()]
         self._lines.extend(lines)
         if status >= ERROR:
             self._errors.extend(lines)
+            self.error_count += 1
         elif status == WARNING:
             text = textwrap.shorten(message, self.WARNING_LENGTH, placeholder=" …")
             if text in self.warnings or len(self.warnings) < self.KEPT_WARNINGS:
                 self.warnings[text] += 1
 
     def last_lines(self) -> list[str]:
-        """With the last errors before them, which some FMUs bury under statistics."""
+        """Returns the last lines, after the last errors, which some FMUs bury under statistics."""
         return [*(line for line in self._errors if line not in self._lines), *self._lines]
 
 
 class Model(ABC):
-    """Used once, in this order: launch, open, any transfers, start, steps and transfers, close."""
+    """Anything that the master can step.
+
+    One use is, in this order: `launch`, `open`, any transfers, `start`, steps and transfers,
+    `finish`, `close`. After `close` the model can be used again, and keeps nothing of its earlier
+    use but `log`, which may be replaced before `launch`. Transfers last for one use.
+
+    A method raises `Fault` if the model cannot go on. Any thread may call, one at a time.
+    """
 
     def __init__(
         self,
@@ -79,28 +92,35 @@ class Model(ABC):
         self.log = Log()
 
     def launch(self) -> None:  # noqa: B027
-        """Begin whatever `open` would have to wait for."""
+        """Begins whatever `open` would have to wait for."""
 
     @abstractmethod
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
-        """Instantiate, set the parameters and enter initialisation."""
+        """Instantiates the model, sets the parameters and enters initialisation."""
 
     @abstractmethod
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
-        """A function that sets these inputs from `buffer`."""
+        """Returns a function that sets these inputs from `buffer`."""
 
     @abstractmethod
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
-        """A function that gets these outputs into `buffer`."""
+        """Returns a function that gets these variables into `buffer`."""
 
     def start(self) -> None:  # noqa: B027
-        """Leave initialisation."""
+        """Leaves initialisation."""
 
     @abstractmethod
-    def step(self, time: float, length: float) -> None: ...
+    def step(self, time: float, length: float) -> None:
+        """Advances from `time` by `length`, both in seconds."""
 
     def hurry(self) -> None:  # noqa: B027
-        """The user wants to stop, so give up on a call that hangs."""
+        """Gives up on the call under way if it hangs. A signal handler may call this."""
+
+    def finish(self) -> None:  # noqa: B027
+        """Ends the run after its last step, so that what the model says then reaches its log.
+
+        It does nothing if the model has failed or never started.
+        """
 
     def close(self) -> None:  # noqa: B027
-        """Release everything, whatever state the model is in."""
+        """Releases everything, in any state. A second call does nothing."""

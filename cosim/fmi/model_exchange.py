@@ -1,5 +1,6 @@
 """An instance of a Model Exchange FMU, integrated by CVODE."""
 
+import ctypes
 import math
 from collections.abc import Callable, Mapping, Sequence
 from types import SimpleNamespace
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 from fmpy.fmi1 import FMICallException
 from fmpy.sundials import CVodeSolver
+from fmpy.sundials.libraries import sundials_core
 
 from cosim.fmi.instance import Instance
-from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Array, Fault, ParameterValue, Transfer
+from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Array, ParameterValue, Transfer
 
 DEFAULT_TOLERANCE = 1e-8
 _MAX_EVENTS = 100_000
@@ -18,9 +20,20 @@ _MAX_EVENT_ITERATIONS = 1000
 
 
 class _Solver(CVodeSolver):  # type: ignore[misc]
-    """An exception cannot pass through CVODE's callbacks, so it is kept for later."""
+    """FMPy's CVODE. An exception cannot pass through its callbacks, so it is kept in `failure`."""
 
     failure: FMICallException | None = None
+
+    def __del__(self) -> None:
+        """Frees what FMPy allocates besides the integrator, and would leave."""
+        if not hasattr(self, "LS"):  # the FMU failed during the construction
+            return
+        super().__del__()
+        sundials_core["SUNLinSolFree"](ctypes.cast(self.LS, ctypes.c_void_p))
+        sundials_core["SUNMatDestroy"](ctypes.cast(self.A, ctypes.c_void_p))
+        for vector in (self.x, self.abstol):
+            sundials_core["N_VDestroy"](ctypes.cast(vector, ctypes.c_void_p))
+        sundials_core["SUNContext_Free"](ctypes.byref(self.sunctx))
 
     def f(self, *arguments: Any) -> int:
         return self._guarded(super().f, arguments)
@@ -39,7 +52,7 @@ class _Solver(CVodeSolver):  # type: ignore[misc]
 
 
 class ModelExchange(Instance):
-    """Inputs hold through a step, and each change of one is an event."""
+    """A Model Exchange FMU in this process. Inputs hold through a step; a change is an event."""
 
     _solver: Any = None
     _running = False
@@ -48,9 +61,11 @@ class ModelExchange(Instance):
     def open(
         self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float | None
     ) -> None:
+        """Instantiates the FMU, sets the parameters and enters initialisation."""
         super().open(name, parameters, None)  # CVODE looks past the end of a step
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that sets these inputs. After `start`, they wait for an event."""
         write, written = super().writer(variables, buffer), np.full(len(buffer), np.nan)
 
         def write_when_allowed() -> None:
@@ -63,63 +78,73 @@ class ModelExchange(Instance):
         return write_when_allowed
 
     def start(self) -> None:
+        """Leaves initialisation, and handles the events at time 0."""
         super().start()
         self._running = True
         with self._checked():
-            self._settle()
+            self._iterate_events()
 
     def step(self, time: float, length: float) -> None:
+        """Integrates from `time` by `length`, both in seconds, and handles events on the way."""
         end, resolution = time + length, 1e-12 * max(time + length, 1)
         with self._checked() as fmu:
             self._solver = self._solver or self._make_solver(time, length)
             if self._new_inputs:
-                self._event(time)
+                self._handle_event(time)
             for _ in range(_MAX_EVENTS):
                 stop = self._next_event if self._next_event < end - resolution else end
-                crossed, time = (
-                    self._integrate(time, stop) if stop - time > resolution else (False, stop)
-                )
+                if stop - time > resolution:
+                    crossed, time = self._integrate(time, stop)
+                else:
+                    crossed, time = False, stop
                 fmu.setTime(time)
                 step_event, terminate = fmu.completedIntegratorStep()
                 if terminate:
-                    raise Fault(TERMINATION_REQUEST)
+                    raise self._failure(TERMINATION_REQUEST)
                 if crossed or step_event or self._next_event <= time + resolution:
-                    self._event(time)
+                    self._handle_event(time)
                 if time >= end:
                     return
-        raise Fault(f"it had {_MAX_EVENTS} events in one step")
+        raise self._failure(f"it had {_MAX_EVENTS} events in one step")
+
+    def close(self) -> None:
+        """Frees the instance and its solver."""
+        self._solver, self._running, self._new_inputs = None, False, None
+        super().close()
 
     def _integrate(self, time: float, stop: float) -> tuple[bool, float]:
+        """Returns whether an event indicator crossed zero before `stop`, and the time reached."""
         try:
             crossed, _, reached = self._solver.step(time, stop)
         except (RuntimeError, TypeError):
             cause = self._solver.error_info[-1] if self._solver.error_info else "no reason given"
-            raise self._solver.failure or Fault(f"CVODE gave up: {cause}") from None
+            raise self._solver.failure or self._failure(f"CVODE gave up: {cause}") from None
         return crossed, reached
 
-    def _event(self, time: float) -> None:
+    def _handle_event(self, time: float) -> None:
         self._fmu.enterEventMode()
         if write := self._new_inputs:
             self._new_inputs = None
             write()
-        self._settle()
+        self._iterate_events()
         self._solver.reset(time)
 
-    def _settle(self) -> None:
+    def _iterate_events(self) -> None:
+        """Updates the discrete states until they settle, and enters continuous-time mode."""
         fmu = self._fmu
         update = fmu.newDiscreteStates if self._blueprint.version == 2 else fmu.updateDiscreteStates
         for _ in range(_MAX_EVENT_ITERATIONS):
             again, terminate, _, _, scheduled, when = update()
             if terminate:
-                raise Fault(TERMINATION_REQUEST)
+                raise self._failure(TERMINATION_REQUEST)
             if not again:
                 self._next_event: float = when if scheduled else math.inf
                 fmu.enterContinuousTimeMode()
                 return
-        raise Fault("its event iteration does not end")
+        raise self._failure("its event iteration does not end")
 
     def _get_nominals(self, pointer: Any, count: int) -> None:
-        """Some exporters give zeros, which would leave CVODE no tolerance."""
+        """Gets the states' nominal values, with 1 for a zero, which would leave no tolerance."""
         nominals = np.ctypeslib.as_array(pointer, (count,))
         nominals[:] = 1
         self._fmu.getNominalsOfContinuousStates(pointer, count)
@@ -127,14 +152,13 @@ class ModelExchange(Instance):
 
     def _make_solver(self, time: float, length: float) -> Any:
         fmu, blueprint = self._fmu, self._blueprint
+        is_fmi2 = blueprint.version == 2
         return _Solver(
             nx=blueprint.states,
             nz=blueprint.event_indicators,
             get_x=fmu.getContinuousStates,
             set_x=fmu.setContinuousStates,
-            get_dx=fmu.getDerivatives
-            if blueprint.version == 2
-            else fmu.getContinuousStateDerivatives,
+            get_dx=fmu.getDerivatives if is_fmi2 else fmu.getContinuousStateDerivatives,
             get_z=fmu.getEventIndicators,
             get_nominals=self._get_nominals,
             set_time=fmu.setTime,

@@ -31,6 +31,7 @@ class Blueprint:
     elements: Mapping[str, Element]
     states: int
     event_indicators: int
+    exported_by_cosim: bool
     tolerance: float | None = None
 
     def ports(self) -> tuple[list[Port], list[Port], list[Port], list[Port]]:
@@ -157,5 +158,6 @@ class Package:
             event_indicators=scalars(description.eventIndicators)
             if sized
             else description.numberOfEventIndicators,
+            exported_by_cosim=bool(re.match(r"cosim \d", description.generationTool or "")),
             tolerance=tolerance,
         )

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from cosim.fmi.fmu_model import FmuModel
 from cosim.fmi.model import (
+    DISCARD,
     OK,
+    STATUS_NAMES,
     TERMINATION_REQUEST,
     WARNING,
     Array,
     Fault,
     Log,
-    Model,
     ParameterValue,
     Transfer,
 )
@@ -22,6 +24,8 @@ _LOG_WARNINGS = 3
 
 
 class _LogStream:
+    """The file-like object to which PyFMI writes its log."""
+
     closed = False
 
     def __init__(self, log: Log) -> None:
@@ -31,10 +35,11 @@ class _LogStream:
         self._log.add(text, WARNING if "[Warning]" in text else OK)
 
 
-class PyFmiCoSimulation(Model):
+class PyFmiCoSimulation(FmuModel):
+    """An FMI 2.0 Co-Simulation FMU in this process, through PyFMI."""
+
     def __init__(self, blueprint: Blueprint) -> None:
-        super().__init__(*blueprint.ports())
-        self._blueprint = blueprint
+        super().__init__(blueprint)
         self._fmu: Any = None
         self._may_terminate = False
 
@@ -46,9 +51,10 @@ class PyFmiCoSimulation(Model):
             yield self._fmu
         except FMUException as error:
             self._may_terminate = False
-            raise Fault(f"PyFMI says: {error}") from None
+            raise self._failure(f"PyFMI says: {error}") from None
 
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+        """Instantiates the FMU, sets the parameters and enters initialisation."""
         from pyfmi.fmi import FMUModelCS2
 
         with self._checked():
@@ -65,6 +71,7 @@ class PyFmiCoSimulation(Model):
             fmu.enter_initialization_mode()
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that sets these inputs from `buffer`."""
         kinds = {"Real": float, "Boolean": lambda value: value >= 0.5}
         casts: list[Any] = [kinds.get(self.inputs[variable].type, round) for variable in variables]
 
@@ -78,6 +85,8 @@ class PyFmiCoSimulation(Model):
         return write
 
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that gets these variables into `buffer`."""
+
         def read() -> None:
             with self._checked() as fmu:
                 buffer[:] = [value[0] for value in fmu.get(list(variables))]
@@ -85,23 +94,35 @@ class PyFmiCoSimulation(Model):
         return read
 
     def start(self) -> None:
+        """Leaves initialisation."""
         with self._checked() as fmu:
             fmu.exit_initialization_mode()
         self._may_terminate = True
 
     def step(self, time: float, length: float) -> None:
+        """Advances from `time` by `length`, both in seconds."""
         with self._checked() as fmu:
             status = fmu.do_step(time, length, True)
-        if status > 1:
-            self._may_terminate, terminated = False, False
-            with suppress(Fault), self._checked() as fmu:
-                terminated = status == 2 and fmu.get_boolean_status(_TERMINATED)
-            word = {2: "discard", 3: "error"}.get(status, "fatal")
-            raise Fault(
-                TERMINATION_REQUEST if terminated else f"fmi2DoStep returned the status {word}"
-            )
+        if status <= WARNING:
+            return
+        self._may_terminate = False
+        if status == DISCARD and self._wants_to_terminate():
+            raise self._failure(TERMINATION_REQUEST)
+        raise self._failure(f"fmi2DoStep returned the status {STATUS_NAMES.get(status, status)}")
+
+    def _wants_to_terminate(self) -> bool:
+        with suppress(Fault), self._checked() as fmu:
+            return bool(fmu.get_boolean_status(_TERMINATED))
+        return False
+
+    def _terminate(self) -> None:
+        if self._may_terminate:
+            self._may_terminate = False
+            with self._checked() as fmu:
+                fmu.terminate()
 
     def close(self) -> None:
-        if self._may_terminate:
-            self._fmu.terminate()
-        self._fmu, self._may_terminate = None, False
+        """Terminates the instance if that is still due. PyFMI frees it with its last reference."""
+        with suppress(Fault):
+            self._terminate()
+        self._fmu, self._failed = None, False

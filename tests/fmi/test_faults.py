@@ -32,8 +32,8 @@ def nothing_stays_behind(tmp_path, monkeypatch):
 
 
 def children_of(pid):
-    listed = Path(f"/proc/{pid}/task/{pid}/children")
-    pids = listed.read_text().split() if listed.exists() else []
+    listed = Path(f"/proc/{pid}/task").glob("*/children")
+    pids = [child for of_thread in listed for child in of_thread.read_text().split()]
     return [
         child for child in pids if b"cosim.fmi.child" in Path(f"/proc/{child}/cmdline").read_bytes()
     ]
