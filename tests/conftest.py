@@ -2,20 +2,18 @@ import os
 
 import pytest
 from hypothesis import settings
-from hypothesis.internal.conjecture import providers
 
 import cosim
 from support import EXPERIMENTS
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+# Each property test is seeded by its own code, so one command draws the same examples each time.
+# Hypothesis also draws constants from the modules imported so far, so another choice or order of
+# tests can draw others. A property must therefore hold for all that its strategies can give.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, print_blob=True
+)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def same_examples_in_any_order(monkeypatch):
-    """Hypothesis would also draw constants from the modules that earlier tests have imported."""
-    monkeypatch.setattr(providers, "is_local_module_file", lambda _: False)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -14,10 +14,24 @@ SEASONS = {
 }
 
 
-@pytest.fixture(scope="module", params=SEASONS)
-def result(request, tmp_path_factory):
-    overrides = {"run.start": SEASONS[request.param][0], "run.duration": "8h"}
+def eight_hours(season, tmp_path_factory):
+    overrides = {"run.start": SEASONS[season][0], "run.duration": "8h"}
     return cosim.run(EXPERIMENTS / "s3.toml", tmp_path_factory.mktemp("run"), overrides)
+
+
+@pytest.fixture(scope="module")
+def winter(tmp_path_factory):
+    return eight_hours("winter", tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def summer(tmp_path_factory):
+    return eight_hours("summer", tmp_path_factory)
+
+
+@pytest.fixture(params=SEASONS)
+def result(request):
+    return request.getfixturevalue(request.param)
 
 
 def pmv(result, temperature, fan=0):
@@ -36,11 +50,12 @@ def test_there_is_a_row_for_each_step(result):
     assert result.summary["mpc"]["failures"] == 0
 
 
-def test_supply_temperature_changes_only_on_the_hour(result):
+# In winter the supply stays at its upper limit all day, so only summer can show when it moves.
+def test_supply_temperature_changes_only_on_the_hour(summer):
     changes = pd.concat(
-        clock_at_changes(r.timeseries, "ahu.T_supply") for r in (result, result.baseline)
+        clock_at_changes(r.timeseries, "ahu.T_supply") for r in (summer, summer.baseline)
     )
-    assert len(changes) > 0 or (result.timeseries["ahu.T_supply"] == 30).all()  # as in winter
+    assert len(changes) > 0
     assert (changes % 3600 == 0).all()
 
 
