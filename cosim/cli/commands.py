@@ -252,6 +252,7 @@ def init(folder: Annotated[Path, typer.Argument(help="Where the examples go.")])
 
 
 def main() -> None:
+    """Runs the command line, and turns an expected error into a message and an exit status."""
     # The matrices are too small to gain from threads, and idle ones spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -266,4 +267,4 @@ def main() -> None:
         print(f"{error.filename or 'A file'}: {error.strerror or error}.", file=sys.stderr)
         sys.exit(1)
     finally:
-        gc.freeze()
+        gc.freeze()  # spares the interpreter a last, slow collection as it exits

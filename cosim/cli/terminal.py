@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def progress_bars(log_interval: float = math.inf) -> Iterator[Callable[[str, int, int], None]]:
-    """A function that takes a label, the work done and the work in all.
+    """Shows progress bars, and yields a function that takes a label, the work done and the total.
 
     Where there is no terminal, it prints a line every `log_interval` seconds.
     """
@@ -68,12 +68,14 @@ def progress_bars(log_interval: float = math.inf) -> Iterator[Callable[[str, int
 
 
 def say(message: str) -> None:
+    """Prints a message to standard error at once."""
     print(message, file=sys.stderr, flush=True)
 
 
 def show_table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool = True
 ) -> None:
+    """Prints a table. With `numbers`, all columns but the first are aligned to the right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, heading in enumerate(headings):
         table.add_column(
@@ -85,7 +87,9 @@ def show_table(
 
 
 def show_result(result: Result) -> None:
-    summary, baseline = result.summary, result.baseline.summary if result.baseline else None
+    """Prints a run's setting, figures, saving and notes, and where its report is."""
+    summary = result.summary
+    baseline = result.baseline.summary if result.baseline else None
     summaries = [summary, baseline] if baseline else [summary]
     print(f"{summary['name']}: {overview.setting_sentence(summary)}")
     if rows := overview.figure_rows(summaries):
@@ -98,6 +102,7 @@ def show_result(result: Result) -> None:
 
 
 def show_sections(sections: Iterable[Section]) -> None:
+    """Prints each section's text, and its table if it has one."""
     for section in sections:
         print(section.text)
         if section.rows:
@@ -105,10 +110,15 @@ def show_sections(sections: Iterable[Section]) -> None:
 
 
 def show_checked(checked: "Checked") -> None:
-    word = ("ok", "FAILED", "REFUSED")[checked.exit_status]
-    passed = sum(not verdict.failure for verdict in checked.verdicts)
-    tally = f": {passed} of {len(checked.verdicts)} checks hold" * bool(checked.verdicts)
-    print(f"{word} {checked.path}{tally}" + f" over {checked.remark}" * bool(checked.remark))
+    """Prints the outcome of checking one file, and each failure below it."""
+    word = {0: "ok", 1: "FAILED", 2: "REFUSED"}[checked.exit_status]
+    line = f"{word} {checked.path}"
+    if checked.verdicts:
+        passed = sum(not verdict.failure for verdict in checked.verdicts)
+        line += f": {passed} of {len(checked.verdicts)} checks hold"
+    if checked.remark:
+        line += f" over {checked.remark}"
+    print(line)
     failures = [f"{v.name}: {v.failure}" for v in checked.verdicts if v.failure]
     for text in filter(None, [checked.refusal, *failures]):
         print(textwrap.indent(text, "  "), flush=True)

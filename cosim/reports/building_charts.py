@@ -17,26 +17,30 @@ from cosim.reports.charts import (
 from cosim.reports.overview import USES, Summary
 
 MAX_ROOMS = 12
+_MAX_ZONES = 3  # beyond that, only the total flow is drawn
 _USE_COLOURS = dict(zip(USES, (RED, BLUE, GREEN, ORANGE, PURPLE), strict=True))
 _DOTTED = {"dash": "dot"}
 
 
 @dataclass(frozen=True)
 class BuildingCharts:
+    """Draws a building's recorded signals, with the baseline's as dotted lines."""
+
     summary: Summary
     run: Recording
     baseline: Recording | None
     baseline_name: str
 
     def shown_rooms(self) -> list[str]:
-        """In a large building, the least comfortable ones."""
+        """Returns the rooms to draw: all, or the least comfortable of a large building."""
         rooms = self.summary["rooms"]
         worst = sorted(rooms, key=lambda name: -rooms[name]["pmv_hours"])[:MAX_ROOMS]
         return [name for name in rooms if name in worst]
 
-    def _beside(
+    def _baseline_lines(
         self, label: str, *columns: str, held: bool = False, colour: str = GREY
     ) -> list[Trace]:
+        """Returns the baseline's line for the sum of these columns, or none without a baseline."""
         if self.baseline is None:
             return []
         values, name = self.baseline.values(*columns), f"{label}, {self.baseline_name}"
@@ -46,13 +50,14 @@ class BuildingCharts:
         return self.run.line(self.run.values(column), label, colour, held=held)
 
     def room(self, name: str) -> Chart:
+        """Draws a room's temperatures, over its comfort band and its occupancy."""
         run, (low, high) = self.run, self.summary["rooms"][name]["temperature_band"]
         shade = {"fill": "tozeroy", "fillcolor": "rgba(120,130,145,0.16)", "line": {"width": 0}}
         traces = [
             run.line(
                 run.values(f"{name}.occupancy"), "Occupied", GREY, held=True, yaxis="y2", **shade
             ),
-            *self._beside("Room", f"{name}.T"),
+            *self._baseline_lines("Room", f"{name}.T"),
             self._line(f"{name}.T", "Room", BLUE),
         ]
         if f"{name}.T_desk" in run.columns:
@@ -64,15 +69,17 @@ class BuildingCharts:
         return Chart(name, "degC", traces, layout)
 
     def central(self, zones: list[str]) -> list[Chart]:
+        """Draws the power, the supply air's temperature and flow, and what the SPOTs do."""
         supply = [
-            *self._beside("Supply", "ahu.T_supply", held=True),
+            *self._baseline_lines("Supply", "ahu.T_supply", held=True),
             self._line("ahu.T_supply", "Supply", RED, held=True),
-            self._line("outdoor.T", "Outdoor" + self._generated("weather"), BLUE),
+            self._line("outdoor.T", "Outdoor" + self._generated_mark("weather"), BLUE),
         ]
         flows = []
-        for zone, colour in zip(zones if len(zones) <= 3 else ["ahu"], PALETTE, strict=False):
+        shown_zones = zones if len(zones) <= _MAX_ZONES else ["ahu"]
+        for zone, colour in zip(shown_zones, PALETTE, strict=False):
             label = "All zones" if zone == "ahu" else zone
-            flows += self._beside(label, f"{zone}.flow", held=True, colour=colour)
+            flows += self._baseline_lines(label, f"{zone}.flow", held=True, colour=colour)
             flows.append(self._line(f"{zone}.flow", label, colour, held=True))
         return [
             self._power(),
@@ -81,7 +88,7 @@ class BuildingCharts:
             self._spots(),
         ]
 
-    def _generated(self, kind: str) -> str:
+    def _generated_mark(self, kind: str) -> str:
         return " (generated)" if self.summary["inputs"][kind]["generated"] else ""
 
     def _power(self) -> Chart:
@@ -91,7 +98,9 @@ class BuildingCharts:
             for use, colour in _USE_COLOURS.items()
             if (values := self.run.values(f"power.{use}")).max() > 1e-3
         ]
-        total = self._beside("Total", *(f"power.{use}" for use in USES), held=True, colour="#333")
+        total = self._baseline_lines(
+            "Total", *(f"power.{use}" for use in USES), held=True, colour="#333"
+        )
         return Chart("Power", "kW", traces + total)
 
     def _spots(self) -> Chart:
@@ -104,6 +113,6 @@ class BuildingCharts:
             self.run.line(self.run.values(*fans), "Sum of fan speeds, m/s", PURPLE, held=True),
         ]
         if self.baseline and self.baseline.values(*heaters, *fans).any():
-            traces += self._beside("Heaters on", *heaters, held=True)
-            traces += self._beside("Fan speeds", *fans, held=True, colour=PURPLE)
+            traces += self._baseline_lines("Heaters on", *heaters, held=True)
+            traces += self._baseline_lines("Fan speeds", *fans, held=True, colour=PURPLE)
         return Chart("SPOT activity", "", traces)

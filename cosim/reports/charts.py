@@ -29,23 +29,25 @@ _SHOWN_UNITS = {"degC": "°C", "m3/s": "m³/s", "1": ""}
 
 @dataclass
 class Chart:
+    """A titled chart. Entries of `layout` replace those of the standard Plotly layout."""
+
     title: str
     unit: str
     traces: list[Trace]
     layout: dict[str, Any] = field(default_factory=dict)
 
     def figure(self) -> dict[str, Any]:
+        """Returns the Plotly figure, ready to be written as JSON."""
         axis: dict[str, Any] = {
             "title": {"text": html.escape(_SHOWN_UNITS.get(self.unit, self.unit))},
             "zeroline": False,
         }
-        # Or a steady temperature would show its last digits as large steps.
-        if self.unit == "degC" and (
-            shown := [t["y"][-1] for t in self.traces if t["y"] and "yaxis" not in t]
-        ):
-            axis["autorangeoptions"] = {
-                "include": [(shown[0] or 0) + 0.5 * side for side in (-1, 1)]
-            }
+        last_values = [t["y"][-1] for t in self.traces if t["y"] and "yaxis" not in t]
+        if self.unit == "degC" and last_values:
+            # The axis spans at least 1 K, or a steady temperature's last digits would look large.
+            middle = last_values[0] or 0
+            axis["autorangeoptions"] = {"include": [middle - 0.5, middle + 0.5]}
+        in_seconds = bool(self.traces) and self.traces[0].get("x0") == 0
         layout = {
             "height": 250,
             "margin": {"l": 55, "r": 15, "t": 30, "b": 40},
@@ -60,29 +62,30 @@ class Chart:
             "showlegend": True,
             "hovermode": "x unified",
             "yaxis": axis,
-            "xaxis": {"ticksuffix": " s" if self.traces and self.traces[0].get("x0") == 0 else ""},
+            "xaxis": {"ticksuffix": " s" if in_seconds else ""},
         }
         return {"data": self.traces, "layout": layout | self.layout}
 
 
 def rounded(values: Iterable[float]) -> list[float | None]:
-    """To six digits. JSON has no NaN."""
+    """Rounds to six significant digits. A value that is not finite becomes None, for JSON."""
     array = np.fromiter(values, float)
-    usual = np.isfinite(array) & (np.abs(array) > 1e-15)
-    scale = 10 ** (5 - np.floor(np.log10(np.abs(array), where=usual, out=np.zeros_like(array))))
+    nonzero = np.isfinite(array) & (np.abs(array) > 1e-15)
+    scale = 10 ** (5 - np.floor(np.log10(np.abs(array), where=nonzero, out=np.zeros_like(array))))
     return list(np.where(np.isfinite(array), np.round(array * scale) / scale, np.array(None)))
 
 
 class Axis:
-    """Evenly spaced times. Without a `start`, they are in seconds."""
+    """An axis of evenly spaced times: dates from `start`, or seconds if that is None."""
 
     def __init__(self, start: datetime | None, step: float) -> None:
         self._origin = 0 if start is None else start.isoformat()
-        self._spacing = step * (1 if start is None else 1000)
+        self._spacing = step * (1 if start is None else 1000)  # Plotly counts dates in ms
 
     def line(
         self, values: Array, label: str, colour: str, *, held: bool = False, **style: Any
     ) -> Trace:
+        """Returns a line through `values`. With `held`, each value holds until the next."""
         shape = {"color": colour, "width": 1.5, "shape": "hv" if held else "linear"}
         return {
             "x0": self._origin,
@@ -108,7 +111,7 @@ class Recording(Axis):
         super().__init__(start, step * self.stride)
 
     def values(self, *names: str) -> Array:
-        """The sum of these columns."""
+        """Returns the sum of these columns, averaged over each `stride` rows."""
         total = np.zeros(self.rows)
         for name in names:
             # By position, since Parquet reads a dot in a name as a path.

@@ -9,6 +9,7 @@ _WIDTH, _BOX_WIDTH, _BOX_HEIGHT, _PITCH = 600, 190, 32, 52
 
 
 def diagram(wiring: dict[str, Any]) -> dict[str, Any]:
+    """Returns the size, boxes and arrows, in pixels, of the SVG of a summary's `wiring`."""
     row = {name: position for position, name in enumerate(wiring["groups"])}
     left = (_WIDTH - _BOX_WIDTH) / 2
 
@@ -17,6 +18,7 @@ def diagram(wiring: dict[str, Any]) -> dict[str, Any]:
 
     def arrow(link: dict[str, Any]) -> dict[str, str]:
         source, target = row[link["from"]], row[link["to"]]
+        # Arrows that go down bow out to the right, and those that go up to the left.
         x, side = (left + _BOX_WIDTH, 1) if target > source else (left, -1)
         reach = x + side * (30 + (left - 10) * abs(target - source) / len(row))
         # Arrows leave a box below its middle and arrive above it.

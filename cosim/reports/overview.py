@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
+from cosim.errors import listing
+
 Summary = dict[str, Any]
 
 
@@ -24,12 +26,13 @@ USES = {
     "spot_heater": "SPOT heaters",
     "spot_fan": "SPOT fans",
 }
+# The label, the summary's group and key, and the format.
 _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
     *((f"{label}, kWh", "energy_kwh", use, "{:.1f}".format) for use, label in USES.items()),
     ("Total, kWh", "energy_kwh", "total", "{:.1f}".format),
     ("Cost", "cost", "total", "{:.2f}".format),
     ("Emissions, kg", "emissions_kg", "total", "{:.1f}".format),
-    ("Peak, kW", "peak_kw", "total", "{:.1f}".format),
+    ("Peak (15-min mean), kW", "peak_kw", "total", "{:.1f}".format),
     ("Time out of band (share)", "discomfort", "share", "{:.1%}".format),
     ("Discomfort, PMV-hours", "discomfort", "pmv_hours", "{:.3f}".format),
     ("Discomfort, K·h", "discomfort", "kelvin_hours", "{:.2f}".format),
@@ -40,15 +43,17 @@ _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
 
 
 def figure_rows(summaries: Sequence[Summary]) -> list[list[str]]:
-    """A label and a cell for each summary."""
-    return [
-        [label, *(show(s[group][key]) if key in s.get(group, ()) else "–" for s in summaries)]
-        for label, group, key, show in _ROWS
-        if any(key in summary.get(group, ()) for summary in summaries)
-    ]
+    """Returns a row for each figure that any summary has: its label, then a cell for each."""
+    rows = []
+    for label, group, key, show in _ROWS:
+        values = [summary.get(group, {}).get(key) for summary in summaries]
+        if any(value is not None for value in values):
+            rows.append([label, *("–" if value is None else show(value) for value in values)])
+    return rows
 
 
 def saving_sentence(summary: Summary, baseline: Summary | None) -> str | None:
+    """Says how the run's energy and comfort compare with its baseline's, if it has one."""
     if baseline is None or "savings_percent" not in summary:
         return None
     saving = summary["savings_percent"]
@@ -62,17 +67,27 @@ def saving_sentence(summary: Summary, baseline: Summary | None) -> str | None:
 
 
 def setting_sentence(summary: Summary) -> str:
+    """Says when the run took place, where its data came from, and what a Python caller set."""
     parts = [f"{summary['duration']} from {summary['start'].replace('T', ' ')}"]
-    parts += [summary["season"]] if "season" in summary else []
-    for kind, origin in summary["inputs"].items():
-        parts.append(
-            f"generated {kind}"
-            if origin["generated"]
-            else f"{kind} from {PurePath(origin['file']).name}"
-        )
-    return ", ".join(parts)
+    if "season" in summary:
+        parts.append(summary["season"])
+    parts += [_origin_phrase(kind, origin) for kind, origin in summary["inputs"].items()]
+    sentence = ", ".join(parts)
+    if controls := summary.get("controls"):
+        sentence += f"; {listing(controls, limit=6)} set from Python"
+    return sentence
+
+
+def _origin_phrase(kind: str, origin: dict[str, Any]) -> str:
+    if origin["generated"]:
+        return f"generated {kind}"
+    if "file" in origin:
+        return f"{kind} from {PurePath(origin['file']).name}"
+    return f"{kind} from the component {origin['component']}"
 
 
 def warnings_of(summary: Summary, baseline: Summary | None) -> list[str]:
+    """Returns the run's warnings, followed by those that only its baseline has."""
     own: list[str] = summary["warnings"]
-    return own + [f"baseline: {w}" for w in (baseline or summary)["warnings"] if w not in own]
+    others = baseline["warnings"] if baseline else []
+    return own + [f"baseline: {warning}" for warning in others if warning not in own]

@@ -1,7 +1,9 @@
 """The charts and the table of a run's plans."""
 
 import math
+from collections.abc import Hashable, Mapping
 from datetime import datetime, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +14,7 @@ _MAX_ROWS = 50
 
 
 def plan_charts(plans: pd.DataFrame, start: datetime) -> list[Chart]:
+    """Draws each plan's cost, largest expected discomfort, iterations and time."""
     if len(plans) < 2:
         return []
     # The first plan can be off the clock's slots, so they are counted back from the second.
@@ -33,26 +36,20 @@ def plan_charts(plans: pd.DataFrame, start: datetime) -> list[Chart]:
 
 
 def troubled_plans(plans: pd.DataFrame, start: datetime) -> Section:
-    """Successive plans with the same trouble make one row."""
+    """Lists the plans that failed or expected to miss a band, with one row for each trouble."""
 
     def clock(time: float) -> str:
         return f"{start + timedelta(seconds=time):%Y-%m-%d %H:%M}"
 
+    def cells(plan: Mapping[Hashable, Any]) -> list[str]:
+        miss = ["–", "–", "–"]
+        if plan["unmet_rooms"]:
+            miss = [plan["unmet_room"], clock(plan["unmet_time"]), f"{plan['unmet_pmv']:.2f}"]
+        return [clock(plan["time"]), plan["status"], *miss]
+
     troubled = plans[plans["cost"].isna() | (plans["unmet_rooms"] > 0)]
     groups = troubled.groupby(["status", "unmet_room", "unmet_time"], sort=False, dropna=False)
-    firsts = groups.head(1).head(_MAX_ROWS).to_dict("records")
-    rows = [
-        [
-            clock(plan["time"]),
-            plan["status"],
-            *(
-                (plan["unmet_room"], clock(plan["unmet_time"]), f"{plan['unmet_pmv']:.2f}")
-                if plan["unmet_rooms"]
-                else "–––"
-            ),
-        ]
-        for plan in firsts
-    ]
+    rows = [cells(plan) for plan in groups.head(1).head(_MAX_ROWS).to_dict("records")]
     return Section(
         f"{len(troubled)} plans failed or could not keep a band. plans.csv has them all.",
         ["First planned at", "Status", "Room furthest outside", "At", "By, PMV"],

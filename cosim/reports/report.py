@@ -14,13 +14,14 @@ _MAX_SIGNAL_CHARTS = 24
 
 
 def write_report(result: Result) -> None:
+    """Writes report.html into the result's folder."""
     summary = result.summary
-    other = result.baseline.summary if result.baseline else None
-    summaries = [summary, other] if other else [summary]
+    baseline = result.baseline.summary if result.baseline else None
+    summaries = [summary, baseline] if baseline else [summary]
     run = recording(result)
-    sections = _building(result, run) if run.rows and "rooms" in summary else {}
+    sections = _building_charts(result, run) if run.rows and "rooms" in summary else {}
     if run.rows and summary["components"]:
-        sections |= _components(result, run)
+        sections |= _component_charts(result, run)
     blocks: list[Block] = [(heading, None, charts) for heading, charts in sections.items()]
     if (plans := result.plans) is not None and len(plans):
         start = datetime.fromisoformat(summary["start"])
@@ -32,8 +33,8 @@ def write_report(result: Result) -> None:
         "report.html",
         summary=summary,
         setting=overview.setting_sentence(summary),
-        saving=overview.saving_sentence(summary, other),
-        warnings=overview.warnings_of(summary, other),
+        saving=overview.saving_sentence(summary, baseline),
+        warnings=overview.warnings_of(summary, baseline),
         headings=[s.get("strategy") for s in summaries],
         rows=overview.figure_rows(summaries),
         blocks=blocks,
@@ -43,12 +44,13 @@ def write_report(result: Result) -> None:
 
 
 def recording(result: Result) -> Recording:
+    """Opens the result's signals for drawing: over dates for a building, else over seconds."""
     summary = result.summary
     start = datetime.fromisoformat(summary["start"]) if "rooms" in summary else None
     return Recording(result.folder / TIMESERIES, start, summary["step_seconds"])
 
 
-def _building(result: Result, run: Recording) -> dict[str, list[Chart]]:
+def _building_charts(result: Result, run: Recording) -> dict[str, list[Chart]]:
     summary, baseline = result.summary, result.baseline
     if baseline and baseline.summary["steps"]:
         charts = BuildingCharts(summary, run, recording(baseline), baseline.summary["strategy"])
@@ -66,8 +68,8 @@ def _building(result: Result, run: Recording) -> dict[str, list[Chart]]:
     }
 
 
-def _components(result: Result, run: Recording) -> dict[str, list[Chart]]:
-    """A chart for each output of the user's tables, with a line for each repeat."""
+def _component_charts(result: Result, run: Recording) -> dict[str, list[Chart]]:
+    """Draws each output of the user's components, with a line for each room that has one."""
     lines: dict[str, dict[str, str]] = {}
     for name, component in result.summary["components"].items():
         for variable in component["outputs"]:

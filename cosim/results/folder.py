@@ -3,7 +3,8 @@
 import itertools
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,23 +21,32 @@ FORMAT = 1
 TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json"
 EXPERIMENT, REPORT, BASELINE = "experiment.toml", "report.html", "baseline"
 PLANS = "plans.csv"
+STORED_HEADING = "# The experiment as it ran, with every default filled in.\n"
 _NOT_FIGURES = {"format", "name", "status", "error", "inputs", "fmus", "versions", "wiring"}
 _FILES = (SUMMARY, PLANS, TIMESERIES, CSV, EXPERIMENT, REPORT)
 
 
 @dataclass(frozen=True)
 class Result:
+    """The result of a run, read from its folder as each part is first asked for.
+
+    `cosim.run`, `cosim.load` and `Simulation.result` return one.
+    """
+
     folder: Path
+    """The result folder."""
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """The run's status, energy, discomfort and provenance, as in summary.json."""
         return dict(json.loads((self.folder / SUMMARY).read_text(encoding="utf-8")))
 
     @cached_property
     def timeseries(self) -> pd.DataFrame:
-        """A row for each step, with `time` in seconds and a column for each signal.
+        """A table with a row for each step, `time` in seconds and a column for each signal.
 
-        Its `attrs["units"]` are `units`.
+        A row holds the states at its time, and the commands in force from then. The table's
+        `attrs["units"]` are `units`.
         """
         table = pd.read_parquet(self.folder / TIMESERIES)
         table.attrs["units"] = self.units
@@ -44,7 +54,7 @@ class Result:
 
     @cached_property
     def plans(self) -> pd.DataFrame | None:
-        """A row for each plan, if the built-in supervisor ran."""
+        """A table with a row for each plan, or None if the built-in supervisor did not run."""
         if not (self.folder / PLANS).exists():
             return None
         converters = {"unmet_room": lambda cell: from_text(cell) or None}
@@ -52,52 +62,74 @@ class Result:
 
     @cached_property
     def rooms(self) -> pd.DataFrame:
-        """The summary's figures, a row for each room."""
+        """A table of the summary's figures with a row for each room, indexed by its name."""
         return pd.DataFrame.from_dict(self.summary.get("rooms", {}), orient="index")
 
     @cached_property
     def units(self) -> dict[str, str]:
+        """The unit of each column of `timeseries`, such as "degC"."""
         return dict(json.loads(pq.read_schema(self.folder / TIMESERIES).metadata[b"units"]))
 
     @cached_property
     def baseline(self) -> "Result | None":
-        return (
-            Result(self.folder / BASELINE) if (self.folder / BASELINE / SUMMARY).exists() else None
-        )
+        """The result of the baseline strategy, or None if none was run."""
+        folder = self.folder / BASELINE
+        return Result(folder) if (folder / SUMMARY).exists() else None
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """Opens a result folder. Raises InputError if it is none, or is damaged."""
+    """Opens the result folder of an earlier run.
+
+    Args:
+        folder: A folder that `cosim run` wrote, or that of one run of a sweep.
+
+    Raises:
+        InputError: It is not a result folder, is damaged, or is from a newer cosim.
+    """
     result = Result(Path(folder))
     if not (result.folder / SUMMARY).is_file():
         is_sweep = (result.folder / "runs.csv").is_file()
-        hint = " It is a sweep: runs.csv names each run's folder." * is_sweep
+        hint = " It is a sweep: runs.csv names each run's folder." if is_sweep else ""
         raise InputError(f"{folder} is not a result folder, since it has no {SUMMARY}.{hint}")
-    for part in filter(None, (result, result.baseline)):
-        name = SUMMARY
-        try:
-            if part.summary["format"] > FORMAT:
-                raise InputError(
-                    f"{folder}: format {part.summary['format']} is newer than this cosim, which "
-                    f"reads format {FORMAT}. Upgrade cosim."
-                )
-            steps, _ = part.summary["steps"], part.summary["status"]
-            name = TIMESERIES
-            if not part.units or pq.read_metadata(part.folder / name).num_rows != steps:
-                raise ValueError(f"it should have {steps} rows")
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{part.folder / name} is damaged or missing ({error}).") from None
+    _check_intact(result)
+    if result.baseline:
+        _check_intact(result.baseline)
     return result
 
 
+def _check_intact(result: Result) -> None:
+    with _blaming(result.folder / SUMMARY):
+        summary = result.summary
+        if summary["format"] > FORMAT:
+            raise InputError(
+                f"{result.folder}: format {summary['format']} is newer than this cosim, which "
+                f"reads format {FORMAT}. Upgrade cosim."
+            )
+        steps = summary["steps"]
+        if "status" not in summary:
+            raise ValueError("it has no status")
+    with _blaming(result.folder / TIMESERIES):
+        if not result.units or pq.read_metadata(result.folder / TIMESERIES).num_rows != steps:
+            raise ValueError(f"it should have {steps} rows")
+
+
+@contextmanager
+def _blaming(file: Path) -> Iterator[None]:
+    """Reports a failure to read as damage to `file`."""
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{file} is damaged or missing ({error}).") from None
+
+
 def single_values(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """The summary's figures under dotted names, without its lists and its provenance."""
+    """Returns the summary's figures under dotted names, without lists and provenance."""
     figures = flattened({key: summary[key] for key in summary if key not in _NOT_FIGURES})
     return {name: value for name, value in figures.items() if not isinstance(value, list | dict)}
 
 
 def new_folder(parent: Path, name: str) -> Path:
-    """Makes `name`, or else `name-2` and so on, also against other runs doing the same."""
+    """Makes the first free folder of `name`, `name-2` and so on. Concurrent runs get one each."""
     for count in itertools.count(1):
         folder = parent / (name if count == 1 else f"{name}-{count}")
         try:
@@ -114,6 +146,7 @@ def new_folder(parent: Path, name: str) -> Path:
 
 
 def check_free(folder: Path, overwrite: bool) -> None:
+    """Raises InputError if writing a result into `folder` would lose something unasked."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the result.")
     if not any((place / name).exists() for place in (folder, folder / BASELINE) for name in _FILES):
@@ -122,17 +155,17 @@ def check_free(folder: Path, overwrite: bool) -> None:
         raise InputError(
             f"{folder} already holds a result. Choose another folder, or add --overwrite."
         )
-    if (folder / EXPERIMENT).exists() and not (folder / SUMMARY).exists() and not _stored(folder):
+    if _holds_users_experiment(folder):
         raise InputError(
             f"{folder / EXPERIMENT} is not part of a result, and stays. Choose another folder."
         )
 
 
-def _stored(folder: Path) -> bool:
-    return (folder / EXPERIMENT).read_bytes().startswith(STORED_HEADING.encode())
-
-
-STORED_HEADING = "# The experiment as it ran, with every default filled in.\n"
+def _holds_users_experiment(folder: Path) -> bool:
+    """Tells whether the folder's experiment.toml was written by a person, and not by a run."""
+    if not (folder / EXPERIMENT).exists() or (folder / SUMMARY).exists():
+        return False
+    return not (folder / EXPERIMENT).read_bytes().startswith(STORED_HEADING.encode())
 
 
 def clear(folder: Path) -> None:

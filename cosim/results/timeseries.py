@@ -21,7 +21,10 @@ _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 def timeseries_writer(
     path: Path, units: Mapping[str, str]
 ) -> Iterator[Callable[[Array, Array], None]]:
-    """A function that takes times and rows. `units` gives the columns, in order."""
+    """Opens a Parquet file, and yields a function that appends times and rows to it.
+
+    `units` gives the columns after `time`, in order.
+    """
     units = {"time": "s", **units}
     fields = [pa.field(name, pa.float64(), metadata={"unit": unit}) for name, unit in units.items()]
     schema = pa.schema(fields, metadata={"units": json.dumps(units)})
@@ -36,7 +39,7 @@ def timeseries_writer(
 def csv_writer(
     path: Path, headings: Sequence[str]
 ) -> Iterator[Callable[[Iterable[Sequence[Any]]], None]]:
-    """A function that takes rows."""
+    """Opens a CSV file with these headings, and yields a function that appends rows to it."""
     with files.writing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
 
@@ -48,6 +51,7 @@ def csv_writer(
 
 
 def write_csv(timeseries: Path, path: Path) -> None:
+    """Copies a Parquet time series into a CSV file, a batch of rows at a time."""
     source = pq.ParquetFile(timeseries)
     with files.writing(path) as partial:
         with partial.open("w", encoding="utf-8", newline="") as file:
@@ -58,9 +62,10 @@ def write_csv(timeseries: Path, path: Path) -> None:
 
 
 def as_text(cell: str) -> str:
-    """Keeps a spreadsheet from running the cell as a formula."""
+    """Puts an apostrophe before a cell that a spreadsheet would run as a formula."""
     return f"'{cell}" if cell.startswith(_FORMULA) else cell
 
 
 def from_text(cell: str) -> str:
+    """Removes the apostrophe that `as_text` added."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA) else cell

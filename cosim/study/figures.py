@@ -25,7 +25,7 @@ _NAMES = {
     "discomfort.worst_mean_distance": "mean distance of the worst-off, PMV",
     "cost.total": "cost",
     "emissions_kg.total": "emissions, kg",
-    "peak_kw.total": "peak, kW",
+    "peak_kw.total": "peak (15-min mean), kW",
 }
 _DASHES = ("solid", "dash", "dot")
 

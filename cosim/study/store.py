@@ -101,7 +101,7 @@ def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
         "error": summary.get("error"),
         **layout.single_values(summary),
         **{
-            f"inputs.{kind}": Path(o.get("file", "generated")).name
+            f"inputs.{kind}": Path(o.get("file", o.get("component", "generated"))).name
             for kind, o in summary["inputs"].items()
         },
         "warnings": len(summary["warnings"]),
