@@ -90,6 +90,7 @@ def _fmi3():
 
 
 def members(version=2):
+    """Returns the FMU's files, by their paths in the archive."""
     files = {
         "modelDescription.xml": _fmi2() if version == 2 else _fmi3(),
         "resources/byte.txt": "a",
@@ -104,6 +105,7 @@ def members(version=2):
 
 
 def pack(path, files):
+    """Writes these files as an archive, and returns its path."""
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in files.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)

@@ -1,12 +1,14 @@
 /* A small FMU for testing importers, of FMI 2 or 3 and of both kinds.
  *
  * x rises at 1 + u and falls back by 1 whenever it reaches 1. `seconds` counts whole seconds.
- * From `fault_time` on, it misbehaves as its parameter `fault` says. */
+ * From `fault_time` on, it misbehaves as its parameter `fault` says.
+ * A fault named "late ..." waits until the FMU is terminated. */
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { X, RATE, U, ECHO, FAULT_TIME, COUNT, NEXT, WRAPS, SECONDS, LETTERS, FLAG, NEGATED, MODE,
        MODE_OUT, FAULT, KELVIN, BYTE, SIZE, VECTOR, DOUBLED, INDICATOR, REFERENCES };
@@ -36,6 +38,8 @@ static int misbehave(Probe *p) {
     if (due(p, "segfault")) say(p, OK, "last words"), raise(SIGSEGV);
     if (due(p, "exit")) puts("printed words"), exit(3);
     if (due(p, "hang")) for (say(p, OK, "last words");;) {}
+    if (due(p, "slow")) usleep(600000);
+    if (due(p, "complaint")) say(p, ERROR, "a complaint");
     if (due(p, "warning")) return say(p, WARNING, "just a warning");
     if (due(p, "discard")) return say(p, DISCARD, "last words");
     if (due(p, "error")) return say(p, ERROR, "last words");
@@ -119,7 +123,12 @@ int F(SetString)(Probe *p, const unsigned *r, size_t n, const char **in VALUE_CO
     return OK;
 }
 int F(ExitInitializationMode)(Probe *p) { return p->v[FAULT_TIME] < 0 ? misbehave(p) : OK; }
-int F(Terminate)(Probe *p) { return p->failed ? (abort(), FATAL) : OK; } /* forbidden after an error */
+int F(Terminate)(Probe *p) {
+    if (p->failed) abort(); /* forbidden after an error */
+    if (strncmp(p->fault, "late ", 5) != 0) return OK;
+    memmove(p->fault, p->fault + 5, sizeof p->fault - 5);
+    return misbehave(p);
+}
 void F(FreeInstance)(Probe *p) { due(p, "fatal") ? abort() : free(p); }
 int F(EnterEventMode)(Probe *p) { return OK; }
 int F(EnterContinuousTimeMode)(Probe *p) { return OK; }

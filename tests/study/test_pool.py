@@ -1,0 +1,90 @@
+"""Runs in worker processes and on a Dask cluster, with crashes and losses."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pandas as pd
+import pytest
+
+from cosim.study.sweep import sweep
+from processes import wait_for
+from studies import SHORT, study
+from support import cli
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+WORKER = ["dask", "worker", "--no-nanny", *LOOPBACK, "--nthreads"]
+
+
+@pytest.fixture
+def dask(gated, tmp_path):
+    """A way to start Python modules, and the address and process of a real scheduler."""
+    pytest.importorskip("distributed")
+    with ExitStack() as stack:
+
+        def start(*command, **options):
+            environment = os.environ | {"TMPDIR": str(tmp_path)}
+            command = [sys.executable, "-m", *map(str, command)]
+            process = stack.enter_context(subprocess.Popen(command, env=environment, **options))
+            stack.callback(process.terminate)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        scheduler = start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *LOOPBACK)
+        wait_for(lambda: file.exists() and file.read_text().endswith("\n}"))
+        yield start, json.loads(file.read_text())["address"], scheduler
+
+
+def test_a_crash_is_one_failed_row(gated, tmp_path):
+    done = cli("sweep", gated([1, -1, 2]), "--out", tmp_path / "out", "--jobs", 1)
+    assert done.returncode == 1
+    assert "crashed (Segmentation fault)" in done.stderr
+    runs = pd.read_csv(tmp_path / "out/runs.csv")
+    assert list(runs["status"]) == ["complete", "failed", "complete"]
+    assert "1 runs did not finish" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, dask, tmp_path):
+    data = tmp_path / "data"
+    data.mkdir()
+    (data / "cold.csv").write_text("time,T\n2013-01-15 00:00,-9\n2013-01-16 00:00,-3\n")
+    gated([])
+    keys = '"weather.file" = "data/cold.csv"\n"components.c.controller" = "gated.py"\n'
+    path = study(tmp_path, SHORT + keys + "[vary]\ncomponents.c.parameters.number = [1, 2, 3]")
+    sweep(path, tmp_path / "local", {})
+    (tmp_path / "at2").unlink()
+    (tmp_path / "gate2").touch()
+    start, address, _ = dask
+    workers = [start(*WORKER, 1, address) for _ in range(2)]
+    client = start("cosim", "sweep", path, "--out", tmp_path / "cluster", "--scheduler", address)
+    wait_for(lambda: (tmp_path / "at2").exists() and (tmp_path / "at2").read_text())
+    shutil.rmtree(data)  # the workers have no use for the user's disk
+    data.mkdir()
+    (data / "cold.csv").write_text("changed meanwhile")
+    busy = int((tmp_path / "at2").read_text().split()[1])
+    next(worker for worker in workers if worker.pid == busy).kill()
+    (tmp_path / "gate2").unlink()
+    assert client.wait(120) == 0
+    local, cluster = (
+        pd.read_csv(tmp_path / name / "runs.csv").drop(columns="mpc.seconds")
+        for name in ("local", "cluster")
+    )
+    pd.testing.assert_frame_equal(cluster, local, check_exact=True)
+
+
+def test_a_sweep_says_that_it_waits_for_a_worker_and_ends_with_its_scheduler(gated, dask, tmp_path):
+    start, address, scheduler = dask
+    (tmp_path / "gate2").touch()
+    command = ["cosim", "sweep", gated([1, 2]), "--out", tmp_path / "out", "--scheduler", address]
+    client = start(*command, stderr=subprocess.PIPE, text=True)
+    assert any("no workers" in line for line in client.stderr)
+    start(*WORKER, 2, address)
+    wait_for(lambda: (tmp_path / "at2").exists() and list(tmp_path.glob("out/runs/[!.]*")))
+    scheduler.kill()
+    assert client.wait(120) == 1
+    (tmp_path / "gate2").unlink()
+    assert "was lost. Start the sweep again." in client.stderr.read()
+    assert list(pd.read_csv(tmp_path / "out/runs.csv")["status"]) == ["complete", "pending"]
