@@ -21,7 +21,7 @@ class RunError(CosimError):
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to `name`, or lists the first few."""
+    """Returns a sentence that offers the known name nearest to `name`, or lists the first few."""
     names = list(known)
     by_lower_case = {candidate.lower(): candidate for candidate in names}
     if nearest := get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5):
@@ -30,6 +30,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def listing(names: Iterable[str], limit: int = 12) -> str:
+    """Returns the first `limit` names with commas between them, and a count of the rest."""
     names = list(names)
     rest = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + rest

@@ -20,12 +20,16 @@ codecs.register_error("cosim.cp1252", _as_windows_1252)
 
 
 def located(path: Path, folder: Path) -> Path:
-    """Where a user's path leads from `folder`. A first `~` that names no home is just a letter."""
+    """Returns where a user's path leads from `folder`. A first `~` may name a home folder."""
     return folder / (os.path.expanduser(path) if str(path).isprintable() else path)  # noqa: PTH111
 
 
 def read_text(path: Path, max_bytes: int = 2**24) -> str:
-    """The text of a user's file, in any encoding that editors and spreadsheets save."""
+    """Returns the text of a user's file, in any encoding that editors and spreadsheets save.
+
+    Raises:
+        InputError: It cannot be read, is larger than `max_bytes`, or is not text.
+    """
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a file.")
@@ -47,7 +51,11 @@ def read_text(path: Path, max_bytes: int = 2**24) -> str:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """A path to write to, which becomes `path` once it is whole."""
+    """Yields a path to write to, which becomes `path` once it is whole.
+
+    Raises:
+        RunError: It cannot be written.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,10 +69,12 @@ def writing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Writes a UTF-8 file, whole or not at all."""
     with writing(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
 def sha256(path: Path) -> str:
+    """Returns the SHA-256 digest of a file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,6 +9,8 @@ BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit of measurement, by its relation to the SI base units."""
+
     name: str
     exponents: tuple[int, ...] | None
     """One for each of BASES, or None where only the unit's name is known."""
@@ -57,7 +59,7 @@ _FACTOR = re.compile(r"([A-Za-z%]+)([+-]?\d+)?")
 
 
 def parse(name: str, relative: bool = False) -> Unit:
-    """The unit that a Modelica unit string such as `J/(kg.K)` stands for."""
+    """Returns the unit that a Modelica unit string such as `J/(kg.K)` stands for."""
     text = name.translate(_SPELLINGS)
     exponents, factor = [0] * len(BASES), 1.0
     for position, product in enumerate(text.split("/")):
@@ -84,11 +86,12 @@ def _symbol(text: str) -> tuple[tuple[int, ...], float] | None:
 
 
 def difference(name: str) -> Unit:
+    """Returns the unit of a difference, such as of two temperatures, to which no offset applies."""
     return replace(parse(name), relative=True)
 
 
 def conversion(source: Unit | None, target: Unit | None) -> tuple[float, float] | None:
-    """The factor and offset that take a value to `target`, or None if the dimensions differ.
+    """Returns the factor and offset from `source` to `target`, or None if the dimensions differ.
 
     A value passes unchanged where either side declares no unit.
     """

@@ -1,6 +1,7 @@
 """Unpacks an FMU, and refuses archives that would do harm on the way."""
 
 import shutil
+import stat
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -16,6 +17,11 @@ _PARSED = (DESCRIPTION, "sources/buildDescription.xml")
 
 
 def unpack(path: Path, folder: Path) -> None:
+    """Unpacks the FMU at `path` into `folder`.
+
+    Raises:
+        InputError: It is no FMU, is too large, or has entries that lead out of the folder.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             entries = _checked_entries(path, archive)
@@ -27,7 +33,8 @@ def unpack(path: Path, folder: Path) -> None:
                 # A symbolic link becomes a plain file, and zipfile stops at the declared size.
                 with archive.open(entry) as source, target.open("wb") as copy:
                     shutil.copyfileobj(source, copy)
-                if entry.external_attr >> 16 & 0o100:
+                unix_mode = entry.external_attr >> 16
+                if unix_mode & stat.S_IXUSR:
                     target.chmod(0o755)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         with path.open("rb") as file:

@@ -35,7 +35,7 @@ class Blueprint:
     tolerance: float | None = None
 
     def ports(self) -> tuple[list[Port], list[Port], list[Port], list[Port]]:
-        """Inputs, outputs, parameters, and the other variables that can be read."""
+        """Returns the inputs, outputs, parameters, and other variables that can be read."""
         numbers = [e for e in self.elements.values() if e.port.type not in NOT_NUMBERS]
         return (
             [e.port for e in numbers if e.causality == "input"],
@@ -52,7 +52,10 @@ class Blueprint:
 
 
 class Package:
-    """Any number of instances can share one package."""
+    """An FMU unpacked into a temporary folder, which lasts until its `with` block ends.
+
+    Any number of instances can share one package.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -89,6 +92,7 @@ class Package:
         return description
 
     def elements(self, parameters: Mapping[str, Any] | None = None) -> dict[str, Element]:
+        """Returns the scalar variables, with arrays sized by any structural `parameters`."""
         structural = (
             v.name for v in self.description.modelVariables if v.causality == "structuralParameter"
         )
@@ -102,6 +106,7 @@ class Package:
 
     @property
     def platforms(self) -> list[str]:
+        """The platforms for which the FMU has a binary."""
         binaries = self.folder.glob("binaries/*/*")
         return sorted(
             {path.parent.name for path in binaries if path.suffix in (".so", ".dll", ".dylib")}
@@ -109,10 +114,11 @@ class Package:
 
     @property
     def own_platform(self) -> str:
+        """This machine's platform, as the FMU's version of FMI names it."""
         return str(fmpy.platform if self.version == 2 else fmpy.platform_tuple)
 
     def interface(self, kind: str | None = None) -> tuple[str, Any]:
-        """The kind to use, by default Co-Simulation, and its capabilities."""
+        """Returns the kind to use, by default Co-Simulation, and its capabilities."""
         if not self.kinds or (kind and kind not in self.kinds):
             offered = (
                 f"It offers {listing(self.kinds)}." if self.kinds else "Export it as one of those."
@@ -129,6 +135,7 @@ class Package:
         parameters: Mapping[str, Any] | None = None,
         tolerance: float | None = None,
     ) -> Blueprint:
+        """Returns the blueprint for instances of one kind, with arrays sized by `parameters`."""
         kind, capabilities = self.interface(kind)
         identifier = capabilities.modelIdentifier or ""
         if not re.fullmatch(r"\w[\w.\- ]*", identifier):
@@ -139,25 +146,26 @@ class Package:
             sizes = {element.reference: len(element.starts) for element in elements.values()}
             return sum(sizes.get(unknown.variable.valueReference, 0) for unknown in unknowns)
 
-        sized = self.version == 3
+        if self.version == 3:
+            states, indicators = (
+                scalars(description.derivatives),
+                scalars(description.eventIndicators),
+            )
+        else:
+            states = description.numberOfContinuousStates
+            indicators = description.numberOfEventIndicators
+        binaries = self.folder / "binaries" / self.own_platform
         return Blueprint(
             file=self.path,
             folder=self.folder,
-            library=self.folder
-            / "binaries"
-            / self.own_platform
-            / (identifier + fmpy.sharedLibraryExtension),
+            library=binaries / (identifier + fmpy.sharedLibraryExtension),
             version=self.version,
             kind=kind,
             identifier=identifier,
             token=description.guid,
             elements=elements,
-            states=scalars(description.derivatives)
-            if sized
-            else description.numberOfContinuousStates,
-            event_indicators=scalars(description.eventIndicators)
-            if sized
-            else description.numberOfEventIndicators,
+            states=states,
+            event_indicators=indicators,
             exported_by_cosim=bool(re.match(r"cosim \d", description.generationTool or "")),
             tolerance=tolerance,
         )

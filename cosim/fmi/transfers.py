@@ -15,28 +15,26 @@ Check = Callable[[int, str], None]
 
 
 def accessor_type(version: int, declared: str) -> str:
-    """The type in the name of the get and set functions."""
-    return ("Integer" if version == 2 else "Int64") if declared == "Enumeration" else declared
+    """Returns the type in the name of a variable's get and set functions."""
+    if declared != "Enumeration":
+        return declared
+    return "Integer" if version == 2 else "Int64"
 
 
 def transfer(
     fmu: Any, version: int, direction: str, elements: Sequence[Element], buffer: Array, check: Check
 ) -> Transfer:
-    """`direction` is Get or Set. `check` takes a status other than OK, and the function's name."""
+    """Returns a function that moves the values of `elements` between the FMU and `buffer`.
+
+    Args:
+        direction: "Get" or "Set".
+        check: Is given any status other than OK, and the name of the FMI function.
+    """
     kinds = [accessor_type(version, element.port.type) for element in elements]
-    parts = [
-        _of_one_type(
-            fmu,
-            version,
-            direction,
-            kind,
-            elements,
-            [i for i, k in enumerate(kinds) if k == kind],
-            buffer,
-            check,
-        )
-        for kind in dict.fromkeys(kinds)
-    ]
+    parts = []
+    for kind in dict.fromkeys(kinds):
+        chosen = [index for index, own_kind in enumerate(kinds) if own_kind == kind]
+        parts.append(_of_one_type(fmu, version, direction, kind, elements, chosen, buffer, check))
     if len(parts) == 1:
         return parts[0]
 
@@ -57,6 +55,11 @@ def _of_one_type(
     buffer: Array,
     check: Check,
 ) -> Transfer:
+    """Returns the transfer of the `chosen` positions, which are all of type `kind`.
+
+    FMI moves whole arrays in its own types, so values pass through a staging array, unless
+    `buffer` has that very layout.
+    """
     firsts: dict[int, int] = {}
     starts: list[Any] = []
     for element in (elements[i] for i in chosen):
@@ -73,7 +76,8 @@ def _of_one_type(
     name = f"fmi{version}{direction}{kind}"
     references = (ctypes.c_uint * len(firsts))(*firsts)
     arguments = [references, ctypes.c_size_t(len(firsts)), np.ctypeslib.as_ctypes(staged)]
-    arguments += [ctypes.c_size_t(len(staged))] if version == 3 else []
+    if version == 3:
+        arguments.append(ctypes.c_size_t(len(staged)))
     call = partial(raw_function(fmu, name), ctypes.c_void_p(fmu.component), *arguments)
 
     def in_place() -> None:
@@ -88,11 +92,13 @@ def _of_one_type(
         staged[places] = _as_type(buffer[chosen], kind, dtype, [elements[i] for i in chosen])
         in_place()
 
-    return in_place if direct else get if direction == "Get" else put
+    if direct:
+        return in_place
+    return get if direction == "Get" else put
 
 
 def raw_function(fmu: Any, name: str) -> Any:
-    """The C function without FMPy's conversion of arguments, which takes most of a call's time."""
+    """Returns a C function without FMPy's conversion of arguments, which takes most of the time."""
     try:
         return fmu.dll[name]
     except AttributeError:

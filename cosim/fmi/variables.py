@@ -17,18 +17,20 @@ NOT_NUMBERS = ("String", "Binary", "Clock")
 
 @dataclass(frozen=True)
 class Element:
+    """A scalar variable or one element of an array, and how FMI addresses it."""
+
     port: Port
     causality: str
     settable: bool
-    """Before the initialisation."""
+    """Whether it can be set before the initialisation."""
     reference: int
     position: int = 0
     starts: tuple[ParameterValue | None, ...] = (None,)
-    """Of its whole array, which FMI sets and gets as one."""
+    """The start values of its whole array, which FMI sets and gets as one."""
 
 
 def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Element]:
-    """`sizes` holds the values of any structural parameters that the user sets."""
+    """Returns the elements by name. `sizes` holds the structural parameters that the user sets."""
     definitions = {unit.name: unit.baseUnit for unit in description.unitDefinitions}
     shapes = {
         v.name: tuple(_size(d, sizes) for d in v.dimensions) for v in description.modelVariables
@@ -89,10 +91,11 @@ def _starts(variable: Any, count: int) -> tuple[ParameterValue | None, ...]:
         return float(text) if variable.type in FLOATS else int(text)
 
     values = [parse(text) for text in variable.start.split()]
-    # An array that was resized has no start values to speak of.
-    return tuple(
-        values * count if len(values) == 1 else values if len(values) == count else [0] * count
-    )
+    if len(values) == 1:
+        return tuple(values * count)
+    if len(values) == count:
+        return tuple(values)
+    return (0,) * count  # an array that was resized has no start values
 
 
 def _unit(variable: Any, definitions: Mapping[str, Any]) -> Unit | None:

@@ -30,9 +30,10 @@ class Variant:
     base: Path | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, Cell] = field(default_factory=dict)
-    """What sets it apart from the others."""
+    """The settings that set it apart from the others, as columns of runs.csv."""
 
     def __or__(self, inner: "Variant") -> "Variant":
+        """Combines two parts. The keys of `inner` win, and are applied last."""
         outer = {key: value for key, value in self.overrides.items() if key not in inner.overrides}
         return Variant(
             inner.base or self.base, outer | inner.overrides, self.columns | inner.columns
@@ -40,9 +41,11 @@ class Variant:
 
     @property
     def label(self) -> str:
+        """Its settings as text, for messages."""
         return ", ".join(f"{name} = {value}" for name, value in self.columns.items())
 
     def experiment(self, study: Path) -> Experiment:
+        """Loads its experiment. A refusal names the study file and this run."""
         if self.base is None:
             raise InputError(f'{study}: a run has no experiment. Add one, as base = "s1.toml".')
         try:
@@ -54,6 +57,7 @@ class Variant:
 
 
 def read_study(path: Path) -> Study:
+    """Reads and validates a study file."""
     document = read_toml(path)
     if "zones" in document or "components" in document:
         raise InputError(f"{path} is an experiment. Use `cosim run`, or name it as a study's base.")
@@ -66,7 +70,10 @@ def read_study(path: Path) -> Study:
 def expand(
     study: Study, path: Path, overrides: Mapping[str, Any], days: int | None
 ) -> list[Variant]:
-    """`days` thins every range of days. `overrides` come last, and replace what is varied."""
+    """Returns every run of a study.
+
+    `days` thins every range of days. `overrides` come last, and replace what is varied.
+    """
     expansion = _Expansion(path, overrides, days)
     return [
         variant | Variant(None, {k: v for k, v in overrides.items() if k not in variant.columns})
@@ -81,36 +88,26 @@ class _Expansion:
     days: int | None
 
     def of(self, group: Group) -> list[Variant]:
+        """Returns every combination of the group's bases, varied keys and cases."""
         bases = group.base or []
         stems = [base.stem for base in bases]
         names = stems if len(set(stems)) == len(stems) else list(map(str, bases))
-        axes = [
-            [Variant(b, {}, {"base": n}) for b, n in zip(bases, names, strict=True)] or [Variant()],
-            [
-                Variant(
-                    None,
-                    {
-                        key: _located(key, value, self.path.parent)
-                        for key, value in group.set.items()
-                    },
-                )
-            ],
-            *(list(self._varied(key, values)) for key, values in group.vary.items()),
-            *(
-                [
-                    Variant(columns={axis: label}) | inner
-                    for label, case in cases.items()
-                    for inner in self.of(case)
-                ]
-                for axis, cases in group.cases.items()
-            ),
-        ]
+        base_axis = [Variant(b, columns={"base": n}) for b, n in zip(bases, names, strict=True)]
+        fixed = {key: _located(key, value, self.path.parent) for key, value in group.set.items()}
+        axes = [base_axis or [Variant()], [Variant(overrides=fixed)]]
+        axes += [list(self._varied(key, values)) for key, values in group.vary.items()]
+        axes += [list(self._cases(axis, cases)) for axis, cases in group.cases.items()]
         variants = [Variant()]
         for axis in axes:
             if len(variants) * len(axis) > MAX_RUNS:
                 raise InputError(f"{self.path}: this makes more than {MAX_RUNS} runs. Split it.")
             variants = [outer | inner for outer, inner in itertools.product(variants, axis)]
         return variants
+
+    def _cases(self, axis: str, cases: Mapping[str, Group]) -> Iterator[Variant]:
+        for label, case in cases.items():
+            for inner in self.of(case):
+                yield Variant(columns={axis: label}) | inner
 
     def _varied(self, key: str, values: Any) -> Iterator[Variant]:
         folder = Path.cwd() if key in self.overrides else self.path.parent
@@ -143,12 +140,13 @@ def _located(key: str, value: Any, folder: Path) -> Any:
 
 
 def _spread(days: list[date], count: int | None) -> list[date]:
-    """The middle one of each of `count` equal stretches."""
+    """Returns the middle day of each of `count` equal stretches."""
     count = min(count or len(days), len(days))
     return [days[(2 * part + 1) * len(days) // (2 * count)] for part in range(count)]
 
 
 def cell(value: Any) -> Cell:
+    """Returns a setting's value as runs.csv holds it."""
     if isinstance(value, date):
         return value.isoformat()
     return value if isinstance(value, Cell) else json.dumps(value, default=str, ensure_ascii=False)

@@ -27,11 +27,12 @@ _NAMES = {
     "emissions_kg.total": "emissions, kg",
     "peak_kw.total": "peak (15-min mean), kW",
 }
+_MAX_DEFAULT_COLUMNS = 6
 _DASHES = ("solid", "dash", "dot")
 
 
 def check_figures(report: Report, runs: Sequence[Mapping[str, Any]], path: Path) -> None:
-    """Before the runs, so that a slip of the pen does not show only after hours."""
+    """Refuses figures that name a setting which is not varied, before hours go into the runs."""
     settings = list(dict.fromkeys(key for run in runs for key in run))
 
     def check(place: str, keys: Sequence[str | None], values: Mapping[str, Any]) -> None:
@@ -51,15 +52,14 @@ def check_figures(report: Report, runs: Sequence[Mapping[str, Any]], path: Path)
 
 
 def default_figures(runs: Runs) -> list[Figure]:
+    """Returns a table of means, and a curve along the setting that has the most values."""
     known = [column for column in (ENERGY, SHARE) if runs.has(column)]
-    y = (
-        known
-        or [
-            column
-            for column in runs.rows.columns
-            if column.startswith("components.") and runs[column].count()
-        ][:6]
-    )
+    of_components = [
+        column
+        for column in runs.rows.columns
+        if column.startswith("components.") and runs[column].count()
+    ]
+    y = known or of_components[:_MAX_DEFAULT_COLUMNS]
     figures = [Figure(title="Means", y=y)]
     keys = runs.varying() or [key for key in runs.repeats if runs.rows[key].nunique() > 1]
     if keys and y:
@@ -69,6 +69,7 @@ def default_figures(runs: Runs) -> list[Figure]:
 
 
 def name_of(column: str) -> str:
+    """Returns the heading of a column, with its unit."""
     if column.startswith(SAVING):
         return f"saving in {name_of(column.removeprefix(SAVING)).partition(',')[0]}, %"
     if column.startswith(BASELINE):
@@ -77,7 +78,7 @@ def name_of(column: str) -> str:
 
 
 def _label(keys: Sequence[str], values: Sequence[Any]) -> str:
-    """A number alone would not say what it is."""
+    """Returns a label for these settings. A number or Boolean gets its key before it."""
     return ", ".join(
         value
         if value[0].isalpha() and value not in ("True", "False")
@@ -88,7 +89,10 @@ def _label(keys: Sequence[str], values: Sequence[Any]) -> str:
 
 
 def table(figure: Figure, runs: Runs) -> Section:
-    """The first `y` gets its saving, and a saving always gets the discomfort of both sides."""
+    """Returns a table of means, with a row for each combination of settings.
+
+    The first `y` gets its saving, and a saving always gets the discomfort of both sides.
+    """
     keys, columns = runs.varying(), list(figure.y)
     paired = bool(columns and runs[BASELINE + columns[0]].count())
     if runs.has(SHARE) and SHARE not in columns:
@@ -96,7 +100,8 @@ def table(figure: Figure, runs: Runs) -> Section:
     if runs.has("savings_percent") and runs["savings_percent"].count() and not paired:
         columns += ["savings_percent", "baseline_share"]
     headings = [*keys, "runs", *map(name_of, columns)]
-    headings += ["mean saving, %", "pooled saving, %", name_of(BASELINE + SHARE)] * paired
+    if paired:
+        headings += ["mean saving, %", "pooled saving, %", name_of(BASELINE + SHARE)]
     rows = []
     for values, group in runs.groups(keys):
         cells = [f"{mean(group[column]):{_digits(runs, column)}}" for column in columns]
@@ -110,15 +115,21 @@ def table(figure: Figure, runs: Runs) -> Section:
 
 def _digits(runs: Runs, column: str) -> str:
     largest = runs[column].abs().max()
-    return ".1f" if largest > 30 else ".2f" if largest > 3 else ".3f" if largest > 0.01 else ".3g"
+    for threshold, digits in ((30, ".1f"), (3, ".2f"), (0.01, ".3f")):
+        if largest > threshold:
+            return digits
+    return ".3g"
 
 
 @dataclass(frozen=True)
 class Drawing:
+    """Draws a figure of any kind but a table. `folder` is the sweep's."""
+
     figure: Figure
     folder: Path
 
     def charts(self, runs: Runs) -> Iterator[Chart]:
+        """Yields a chart for each panel and column."""
         figure = self.figure
         for values, panel in runs.groups(figure.panels):
             title = _label(figure.panels, values)
@@ -133,6 +144,7 @@ class Drawing:
                 yield self._chart(title or name_of(column), panel, column)
 
     def _lines(self, runs: Runs) -> Iterator[tuple[Runs, str, dict[str, str]]]:
+        """Yields the runs, the label and the style of each line."""
         keys = runs.varying(self.figure.x, self.figure.along)
         styles = itertools.cycle(itertools.product(_DASHES, PALETTE))
         for (values, line), (dash, colour) in zip(runs.groups(keys), styles, strict=False):
@@ -179,7 +191,7 @@ class Drawing:
         return trace | {"x": names}
 
     def _day(self, title: str, runs: Runs) -> Iterator[Chart]:
-        """The typical day is the one of median energy."""
+        """Yields a chart of signals on the typical day, which is the one of median energy."""
         days = sorted(runs.groups(runs.repeats), key=lambda day: mean(day[1][ENERGY]).value)
         values, day = days[len(days) // 2]
         traces, unit = [], ""

@@ -28,6 +28,8 @@ class Bundle:
 
 @dataclass(frozen=True)
 class Job:
+    """One run of a sweep. `key` is a digest of all that its result depends on."""
+
     key: str
     name: str
     document: dict[str, Any]
@@ -37,7 +39,10 @@ class Job:
 
 
 class Packer:
-    """It reads each file once, so an edit during the sweep cannot slip under an older key."""
+    """Packs experiments as jobs, and collects the files that they need in `bundles`.
+
+    It reads each file once, so an edit during the sweep cannot slip under an older key.
+    """
 
     def __init__(self) -> None:
         self.bundles: dict[str, Bundle] = {}
@@ -45,6 +50,7 @@ class Packer:
         self._versions = [f"{name} {version(name)}" for name in LIBRARIES]
 
     def job(self, name: str, experiment: Experiment) -> Job:
+        """Returns the job of an experiment."""
         used: list[str] = []
 
         def pack(reference: Path) -> str:
@@ -66,6 +72,7 @@ class Packer:
         return Job(key, name, document, tuple(dict.fromkeys(used)), code_digest())
 
     def _pack(self, reference: Path) -> str:
+        """Bundles a file with its companions, and returns the path that a job uses for it."""
         path, member = (reference, None) if reference.exists() else split_class(str(reference))
         try:
             folder, files = _with_companions(path, member)

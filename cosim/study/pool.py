@@ -2,11 +2,6 @@
 
 import atexit
 import os
-import pickle
-import signal
-import subprocess
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -14,105 +9,91 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from cosim.child_process import ChildEnded, ChildProcess
 from cosim.errors import InputError, RunError
 from cosim.study.jobs import Bundle, Job
 from cosim.study.worker import Reply
 
 Replies = Generator[tuple[Job, Reply], None, None]
 _JOBS_PER_PROCESS = 100  # a library that an FMU loads is never quite given back
-_LAST_WORDS = 600  # bytes
 _PATIENCE = 3.0  # s without a result, after which the workers are counted
 
 
-class _Process:
+class _Worker:
+    """A worker process, which does one job at a time."""
+
     def __init__(self) -> None:
-        self.jobs = 0
-        self._printed = tempfile.TemporaryFile()  # noqa: SIM115
-        self._scratch = tempfile.TemporaryDirectory(prefix="cosim-")
-        self._child: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from cosim.study.worker import main; main()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._printed,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "TMPDIR": self._scratch.name},
-            start_new_session=True,  # Ctrl-C is for the sweep to act on
-        )
+        self.process = ChildProcess("cosim.study.worker")
+        self._jobs = 0
 
     @property
     def usable(self) -> bool:
-        return self._child.poll() is None and self.jobs < _JOBS_PER_PROCESS
+        return self.process.running and self._jobs < _JOBS_PER_PROCESS
 
-    def ask(self, job: Job, bundles: Mapping[str, Bundle]) -> Reply:
-        self.jobs += 1
+    def do(self, job: Job, bundles: Mapping[str, Bundle]) -> Reply:
+        self._jobs += 1
+        self.process.send((job, bundles))
         try:
-            pickle.dump((job, bundles), self._child.stdin)
-            self._child.stdin.flush()
-            reply: Reply = pickle.load(self._child.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            status = self._child.wait()
-            cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            self._printed.seek(max(self._printed.seek(0, os.SEEK_END) - _LAST_WORDS, 0))
-            words = self._printed.read().decode(errors="replace")
-            return Reply(error=f"The run's process crashed ({cause}).\n{words}".strip())
+            reply: Reply = self.process.receive()
+        except ChildEnded as ending:
+            cause = ending.signal_name or f"exit status {ending.status}"
+            error = f"The run's process crashed ({cause}).\n{self.process.last_words()}"
+            return Reply(error=error.strip())
         return reply
 
-    def kill(self) -> None:
-        self._child.kill()
 
-    def close(self) -> None:
-        self.kill()
-        with suppress(OSError):
-            self._child.communicate()
-        self._printed.close()
-        self._scratch.cleanup()
-
-
-class Processes:
-    """As many as there are threads that ask at once."""
+class Workers:
+    """Worker processes: as many as there are threads that call `do` at once."""
 
     def __init__(self) -> None:
-        self._idle: SimpleQueue[_Process] = SimpleQueue()
-        self._all: set[_Process] = set()
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+        self._all: set[_Worker] = set()
 
     def do(self, job: Job, *bundles: Bundle) -> Reply:
+        """Does a job in an idle worker or a new one. `bundles` are in the job's order."""
         try:
-            process = self._idle.get_nowait()
+            worker = self._idle.get_nowait()
         except Empty:
-            self._all.add(process := _Process())
-        reply = process.ask(job, dict(zip(job.bundles, bundles, strict=True)))
-        if process.usable:
-            self._idle.put(process)
+            worker = _Worker()
+            self._all.add(worker)
+        reply = worker.do(job, dict(zip(job.bundles, bundles, strict=True)))
+        if worker.usable:
+            self._idle.put(worker)
         else:
-            self._all.discard(process)
-            process.close()
+            self._all.discard(worker)
+            worker.process.close()
         return reply
 
     def kill(self) -> None:
-        for process in list(self._all):
-            process.kill()
+        """Kills every worker, so that each `do` under way returns."""
+        for worker in list(self._all):
+            worker.process.kill()
 
     def close(self) -> None:
+        """Ends every worker and removes its files."""
         while self._all:
-            self._all.pop().close()
+            self._all.pop().process.close()
 
 
 def locally(jobs: Sequence[Job], bundles: Mapping[str, Bundle], cores: int | None) -> Replies:
+    """Yields each job with its reply as it finishes here, `cores` at a time (by default all)."""
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    processes, threads = Processes(), ThreadPoolExecutor(cores or available)
+    workers, threads = Workers(), ThreadPoolExecutor(cores or available)
     try:
         pending = {
-            threads.submit(processes.do, j, *map(bundles.__getitem__, j.bundles)): j for j in jobs
+            threads.submit(workers.do, job, *(bundles[name] for name in job.bundles)): job
+            for job in jobs
         }
         for future in as_completed(pending):
             yield pending.pop(future), future.result()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        processes.kill()
+        workers.kill()
         threads.shutdown()
-        processes.close()
+        workers.close()
 
 
-_ON_THIS_WORKER = Processes()
+_ON_THIS_WORKER = Workers()
 atexit.register(_ON_THIS_WORKER.close)
 
 
@@ -127,11 +108,12 @@ def _held(bundle: Bundle) -> Bundle:
 def _finished(
     client: Any, futures: list[Any], address: str, say: Callable[[str], None]
 ) -> Iterator[Any]:
+    """Yields the futures as they finish, and says when the cluster has no workers."""
     done: SimpleQueue[Any] = SimpleQueue()
     for future in futures:
         future.add_done_callback(done.put)
     lost = RunError(f"The scheduler at {address} was lost. Start the sweep again.")
-    left, staffed = len(futures), True
+    left, has_workers = len(futures), True
     while left:
         try:
             future = done.get(timeout=_PATIENCE)
@@ -139,8 +121,8 @@ def _finished(
             if client.status == "closed":
                 raise lost from None
             with suppress(Exception):  # of many kinds, while the client loses its scheduler
-                had_workers, staffed = staffed, bool(client.nthreads())
-                if had_workers and not staffed:
+                had_workers, has_workers = has_workers, bool(client.nthreads())
+                if had_workers and not has_workers:
                     say(f"The cluster has no workers. Waiting for one: dask worker {address}")
             continue
         if future.cancelled():
@@ -152,6 +134,12 @@ def _finished(
 def on_cluster(
     jobs: Sequence[Job], bundles: Mapping[str, Bundle], address: str, say: Callable[[str], None]
 ) -> Replies:
+    """Yields each job with its reply as it finishes on the Dask cluster at `address`.
+
+    Raises:
+        InputError: Dask is not installed, or no scheduler answers.
+        RunError: The scheduler was lost.
+    """
     try:
         import distributed
     except ImportError:
@@ -168,9 +156,13 @@ def on_cluster(
             held = {name: client.submit(_held, b, pure=False) for name, b in bundles.items()}
         pending = {
             client.submit(
-                _do_on_worker, j, *map(held.__getitem__, j.bundles), pure=False, priority=-n
-            ): j
-            for n, j in enumerate(jobs)
+                _do_on_worker,
+                job,
+                *(held[name] for name in job.bundles),
+                pure=False,
+                priority=-position,
+            ): job
+            for position, job in enumerate(jobs)
         }
         for future in _finished(client, list(pending), address, say):
             try:

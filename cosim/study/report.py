@@ -19,6 +19,7 @@ _MAX_FAILURES = 50
 
 
 def read_sweep(folder: Path) -> tuple[str, pd.DataFrame, list[str], Report]:
+    """Returns a sweep's name, its rows as text, its varied settings and its report's table."""
     manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
     settings, report = manifest["settings"], Report.model_validate(manifest["report"])
     rows = pd.read_csv(folder / TABLE, dtype=str, keep_default_na=False)
@@ -28,6 +29,7 @@ def read_sweep(folder: Path) -> tuple[str, pd.DataFrame, list[str], Report]:
 
 
 def study_blocks(folder: Path) -> list[Block]:
+    """Returns the report's block for each figure, or none if no run is complete."""
     _, rows, settings, report = read_sweep(folder)
     runs = Runs.paired(rows, settings, report)
     if runs.rows.empty:
@@ -50,6 +52,7 @@ def _block(figure: Figure, runs: Runs, folder: Path) -> Block:
 
 
 def write_study_report(folder: Path) -> None:
+    """Writes the HTML report into a sweep's folder."""
     name, rows, settings, report = read_sweep(folder)
     unfinished = rows[rows["status"] != "complete"].reindex(columns=[*settings, "status", "error"])
     notes = [f"{len(rows) - len(unfinished)} of {len(rows)} runs are complete; see {TABLE}."]

@@ -13,6 +13,7 @@ def _listed(value: Any) -> Any:
 
 
 def is_range(value: Any) -> bool:
+    """Returns whether a value is a table that gives a range of days."""
     return isinstance(value, dict) and any(isinstance(value.get(k), date) for k in ("from", "to"))
 
 
@@ -35,6 +36,7 @@ class Days(Table):
     """Take this many, evenly spread."""
 
     def all(self) -> list[date]:
+        """Returns the days that pass the filters, before `count` thins them."""
         days = (self.first + timedelta(days=n) for n in range((self.to - self.first).days + 1))
         return [
             day

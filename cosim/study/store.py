@@ -24,10 +24,17 @@ TABLE, MANIFEST, RUNS = "runs.csv", "sweep.json", "runs"
 
 @dataclass(frozen=True)
 class Store:
+    """The folder that a sweep writes."""
+
     folder: Path
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
+        """Locks the folder for one sweep.
+
+        Raises:
+            InputError: It holds other results, another sweep has it, or it cannot be written.
+        """
         taken = [
             name
             for name in (TABLE, RUNS, layout.REPORT, layout.SUMMARY)
@@ -51,19 +58,24 @@ class Store:
             lock.release()
 
     def finished(self, key: str) -> dict[str, Any] | None:
+        """Returns the table row of a complete run, or None if it still has to be done."""
         try:
             summary = layout.load(self.folder / RUNS / key).summary
         except InputError:
             return None
-        return figures(summary) if summary["status"] == "complete" else None
+        return table_row(summary) if summary["status"] == "complete" else None
 
     def keep(self, key: str, reply: Reply, bundles: Mapping[str, Bundle]) -> dict[str, Any]:
-        """The folder appears whole, and names the user's files in place of the worker's copies."""
+        """Stores a run's result folder, and returns its table row.
 
-        def at_home(value: Any) -> Any:
-            if isinstance(value, dict | list):
-                is_list = isinstance(value, list)
-                return [*map(at_home, value)] if is_list else {k: at_home(value[k]) for k in value}
+        The folder appears whole, and names the user's files in place of the worker's copies.
+        """
+
+        def with_users_paths(value: Any) -> Any:
+            if isinstance(value, list):
+                return [with_users_paths(item) for item in value]
+            if isinstance(value, dict):
+                return {name: with_users_paths(item) for name, item in value.items()}
             if isinstance(value, str) and reply.stage and reply.stage in value:
                 for name, bundle in bundles.items():
                     value = value.replace(str(Path(reply.stage, name)), bundle.folder)
@@ -71,14 +83,16 @@ class Store:
             return value
 
         if reply.error:
-            return {"status": "failed", "error": at_home(reply.error)}
+            return {"status": "failed", "error": with_users_paths(reply.error)}
         target, partial = self.folder / RUNS / key, self.folder / RUNS / f".{key}.partial"
         shutil.rmtree(partial, ignore_errors=True)
         for name, content in reply.files.items():
             if name.endswith(layout.SUMMARY):
-                content = json.dumps(at_home(json.loads(content)), indent=2).encode() + b"\n"
+                content = (
+                    json.dumps(with_users_paths(json.loads(content)), indent=2).encode() + b"\n"
+                )
             elif name.endswith(layout.EXPERIMENT):
-                document = at_home(tomllib.loads(content.decode()))
+                document = with_users_paths(tomllib.loads(content.decode()))
                 content = (layout.STORED_HEADING + tomli_w.dumps(document)).encode()
             with files.writing(partial / name) as file:
                 file.write_bytes(content)
@@ -87,22 +101,24 @@ class Store:
             partial.rename(target)
         except OSError as error:
             raise RunError(f"{target}: cannot be written: {error.strerror}.") from None
-        return figures(layout.Result(target).summary)
+        return table_row(layout.Result(target).summary)
 
     def write_table(self, rows: Sequence[Mapping[str, Any]], first: Sequence[str]) -> None:
+        """Writes runs.csv, with the columns `first` before the others."""
         headings = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
         with csv_writer(self.folder / TABLE, headings) as write:
             write([row.get(name) for name in headings] for row in rows)
 
 
-def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
+def table_row(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the columns of runs.csv that come from a run's summary."""
     return {
         "status": summary["status"],
         "error": summary.get("error"),
         **layout.single_values(summary),
         **{
-            f"inputs.{kind}": Path(o.get("file", o.get("component", "generated"))).name
-            for kind, o in summary["inputs"].items()
+            f"inputs.{kind}": Path(origin.get("file", origin.get("component", "generated"))).name
+            for kind, origin in summary["inputs"].items()
         },
         "warnings": len(summary["warnings"]),
     }

@@ -26,6 +26,8 @@ _TABLE_INTERVAL = 10.0  # s
 
 @dataclass(frozen=True)
 class Tally:
+    """How many runs a sweep has, how many were stored already, and a line for each failure."""
+
     runs: int
     reused: int
     failures: list[str]
@@ -41,6 +43,22 @@ def sweep(
     progress: Progress = lambda *_: None,
     say: Callable[[str], None] = print,
 ) -> Tally:
+    """Does the runs of a study that `out` lacks, and writes the table and the report.
+
+    Args:
+        path: The study file.
+        out: The sweep's folder.
+        overrides: Experiment keys, which replace what the study sets or varies.
+        days: Thins every range of days to this many.
+        cores: How many runs go at once on this machine. By default one for each core.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        progress: Is told the study's name, the runs done and the runs to do.
+        say: Is given notices for the user.
+
+    Raises:
+        InputError: The study or one of its runs was refused. Nothing has run.
+        RunError: The sweep was interrupted or lost its cluster. The finished runs are kept.
+    """
     study, packer, store = read_study(path), Packer(), Store(out)
     variants = expand(study, path, overrides, days)
     jobs = [packer.job(v.base.stem if v.base else "", v.experiment(path)) for v in variants]
@@ -49,15 +67,11 @@ def sweep(
     distinct = {job.key: job for job in jobs}
 
     def write_table() -> None:
-        rows = [
-            {
-                **done.get(job.key, {"status": "pending"}),
-                **dict.fromkeys(settings),
-                **variant.columns,
-            }
-            | {"folder": f"{RUNS}/{job.key}" if "steps" in done.get(job.key, ()) else None}
-            for job, variant in zip(jobs, variants, strict=True)
-        ]
+        rows = []
+        for job, variant in zip(jobs, variants, strict=True):
+            outcome = done.get(job.key, {"status": "pending"})
+            folder = f"{RUNS}/{job.key}" if "steps" in outcome else None
+            rows.append(outcome | dict.fromkeys(settings) | variant.columns | {"folder": folder})
         store.write_table(rows, [*settings, "status"])
 
     with store.claimed():

@@ -1,13 +1,8 @@
 """The process that does a sweep's runs, one after another."""
 
-import io
-import os
-import pickle
 import signal
 import sys
 import tempfile
-import threading
-import time
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,6 +12,7 @@ import tomli_w
 
 from cosim import files
 from cosim.cache import code_digest
+from cosim.child_process import ParentConnection
 from cosim.errors import CosimError, RunError
 from cosim.process import collect_garbage_rarely
 from cosim.runs.cases import load_experiment
@@ -28,15 +24,18 @@ _GRACE = 5.0  # s for a run to end in good order
 
 @dataclass(frozen=True)
 class Reply:
+    """What a worker returns for a job."""
+
     files: dict[str, bytes] = field(default_factory=dict)
-    """The result folder."""
+    """The files of the result folder, by their paths within it."""
     error: str | None = None
-    """Why there is none."""
+    """Why there is no result folder."""
     stage: str = ""
-    """The folder in which the bundles lay."""
+    """The folder into which the worker unpacked the bundles."""
 
 
 def _run(job: Job, bundles: Mapping[str, Bundle], stage: Path) -> Reply:
+    """Unpacks the job's files into `stage`, runs it, and returns its result folder."""
     if job.code != code_digest():
         raise RunError("The worker has another version of cosim. Install the same one there.")
     for name, bundle in bundles.items():
@@ -54,28 +53,18 @@ def _run(job: Job, bundles: Mapping[str, Bundle], stage: Path) -> Reply:
         )
 
 
-def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.kill(os.getpid(), signal.SIGTERM)
-    time.sleep(_GRACE)
-    os._exit(1)
-
-
 def main() -> None:
-    requests, replies = io.BufferedReader(io.FileIO(0)), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what an FMU prints must stay out of the replies
+    """Answers each job with a `Reply`, until the sweep closes the connection."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    parent = ParentConnection(_GRACE)
     collect_garbage_rarely()
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder:
         stage = Path(folder).resolve()
-        while requests.peek(1):
+        for job, bundles in parent.requests():
             try:
-                reply = _run(*pickle.load(requests), stage=stage)  # type: ignore[misc]
+                reply = _run(job, bundles, stage)
             except CosimError as error:
                 reply = Reply(error=str(error), stage=str(stage))
             except Exception:
                 reply = Reply(error=traceback.format_exc(limit=-3), stage=str(stage))
-            pickle.dump(reply, replies)
-            replies.flush()
+            parent.send(reply)
