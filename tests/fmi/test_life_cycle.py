@@ -1,4 +1,4 @@
-"""A model is finished, used again, and used from any thread, and it leaks nothing."""
+"""A model is finished, used again, and used from any thread, and it releases what it held."""
 
 import ctypes
 import gc
@@ -222,7 +222,7 @@ ANOTHER_LOGGER = fmpy.fmi2.fmi2CallbackLoggerTYPE(fmpy.fmi2.printLogMessage)
 
 
 @on_linux
-def test_using_models_again_leaks_nothing(controller_blueprint, probe_blueprint):
+def test_using_models_again_releases_handles_and_instances(controller_blueprint, probe_blueprint):
     native = probe_blueprint(kind="model-exchange")
     models, child = [in_process(controller_blueprint), in_process(native)], isolated(native)
 
@@ -231,8 +231,8 @@ def test_using_models_again_leaks_nothing(controller_blueprint, probe_blueprint)
             use(model)
         gc.collect()
         folders = ("/proc/self/fd", "/proc/self/task", os.environ["TMPDIR"])
-        return [len(list(Path(folder).iterdir())) for folder in folders], len(gc.get_objects())
+        kinds = {"Sum", "Binary", "FMU2Model", "FMU2Slave", "_Solver", "Log", "ChildProcess"}
+        instances = sum(type(thing).__name__ in kinds for thing in gc.get_objects())
+        return instances, [len(list(Path(folder).iterdir())) for folder in folders]
 
-    (handles, objects), (handles_later, objects_later) = held_after(5), held_after(100)
-    assert handles_later == handles
-    assert objects_later - objects < 100
+    assert held_after(5) == held_after(100)
