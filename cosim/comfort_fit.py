@@ -12,19 +12,25 @@ _SYMBOLS = {"temperature": " T", "fan_squared": " v^2", "fan": " v", "constant":
 _FORMS = (
     ("temperature", "fan", "constant"),
     ("temperature", "fan_squared", "constant"),
-    (*_SYMBOLS,),
+    ("temperature", "fan_squared", "fan", "constant"),
 )
 _RANGES = {"clothing": (0, 2, "clo"), "humidity": (0, 100, "%"), "activity": (0.8, 4, "met")}
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The coefficients of one form of the comfort model, and its root mean square error in PMV."""
+
     coefficients: dict[str, float]
     rmse: float
 
 
 def fit_pmv(clothing: float, humidity: float, activity: float) -> list[Fit]:
-    """Least squares at 18 to 30 °C and 0 to 1 m/s, with the walls as warm as the air."""
+    """Fits three forms of the comfort model to ASHRAE 55's PMV by least squares.
+
+    The grid spans 18 to 30 °C and 0 to 1 m/s, with the walls as warm as the air. `clothing` is in
+    clo, `humidity` in % and `activity` in met.
+    """
     for (name, (low, high, unit)), value in zip(
         _RANGES.items(), (clothing, humidity, activity), strict=True
     ):
@@ -56,7 +62,7 @@ def fit_pmv(clothing: float, humidity: float, activity: float) -> list[Fit]:
 
 
 def fitted_table(season: str, clothing: float, humidity: float, activity: float) -> str:
-    """TOML, with all three forms in its comments."""
+    """Returns the fullest fit as a table for an experiment file, with all three in comments."""
     fits = fit_pmv(clothing, humidity, activity)
     lines = [f"# {season}: {clothing:g} clo, {humidity:g}% humidity, {activity:g} met"]
     for fit in fits:

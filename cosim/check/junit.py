@@ -12,6 +12,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_junit(path: Path, checks: Sequence[Checked]) -> None:
+    """Writes a test suite for each checked file, with a test case for each verdict."""
     root = xml.Element("testsuites", name="cosim check")
     for checked in checks:
         cases = [("input", "error", checked.refusal)]

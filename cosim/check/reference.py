@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,20 +19,30 @@ _NOT_COMPARED = ("mpc.seconds", "mpc.iterations")
 _MAX_CHARTS = 12
 
 
+class _FirstDifference(NamedTuple):
+    row: int
+    signal: str
+    message: str
+
+
 class Difference:
+    """How a run differs from its reference, beyond the tolerances of `[check]`."""
+
     def __init__(self, result: Result, reference: Result, check: Check) -> None:
         self._result, self._reference, self._check = result, reference, check
-        self._shape = self._other_shape()
-        self._firsts = [] if self._shape else sorted(self._first_rows(), key=lambda f: f[0])
+        self._mismatch = self._layout_mismatch()
+        self._firsts = (
+            [] if self._mismatch else sorted(self._first_differences(), key=lambda first: first.row)
+        )
 
-    def _allowed(self, name: str, magnitude: float) -> float:
+    def _tolerance(self, name: str, magnitude: float) -> float:
         for pattern, tolerance in self._check.tolerances.items():
             if name == pattern or fnmatchcase(name, pattern):
                 return tolerance
         return self._check.atol + self._check.rtol * magnitude
 
-    def _other_shape(self) -> str | None:
-        """A signal that only the new run has is no failure, since a later release may add some."""
+    def _layout_mismatch(self) -> str | None:
+        """Says why the runs cannot be compared, if so. A signal that is new is no mismatch."""
         own, stored = self._result, self._reference
         if lost := [name for name in stored.units if name not in own.units]:
             return f"the run lacks {listing(lost)}"
@@ -44,28 +55,31 @@ class Difference:
         ]
         return None if spans[0] == spans[1] else f"the run has {spans[0]}, the reference {spans[1]}"
 
-    def _first_rows(self) -> Iterator[tuple[int, str, str]]:
+    def _first_differences(self) -> Iterator[_FirstDifference]:
         for name, column in self._reference.timeseries.items():
             own, stored = self._result.timeseries[name].to_numpy(), column.to_numpy()
-            allowed = self._allowed(str(name), np.abs(stored).max(initial=0))
-            for row in np.flatnonzero(~(np.abs(own - stored) <= allowed))[:1]:
+            allowed = self._tolerance(str(name), np.abs(stored).max(initial=0))
+            close = np.abs(own - stored) <= allowed  # false for a NaN too
+            if not close.all():
+                row = int(close.argmin())
                 values = f"{own[row]:.8g} against {stored[row]:.8g} ± {allowed:.2g}"
-                yield (
+                yield _FirstDifference(
                     row,
                     str(name),
                     f"{name} differs first, at {moment(self._result, row)}: {values}",
                 )
 
     def verdicts(self) -> Iterator[Verdict]:
-        failure = self._shape
+        """Yields one verdict on the signals, and one on the summary's figures."""
+        failure = self._mismatch
         if self._firsts:
-            failure = f"{self._firsts[0][2]}; {len(self._firsts)} signals differ in all"
+            failure = f"{self._firsts[0].message}; {len(self._firsts)} signals differ in all"
         yield Verdict("signals against the reference", failure)
         figures, differing = single_values(self._result.summary), []
         for name, stored in single_values(self._reference.summary).items():
             own = figures.get(name)
             if isinstance(stored, int | float) and isinstance(own, int | float):
-                if name not in _NOT_COMPARED and abs(own - stored) > self._allowed(
+                if name not in _NOT_COMPARED and abs(own - stored) > self._tolerance(
                     name, abs(stored)
                 ):
                     differing.append(f"{name} is {own:.8g} against {stored:.8g}")
@@ -74,6 +88,7 @@ class Difference:
         yield Verdict("summary against the reference", listing(differing, limit=3) or None)
 
     def block(self, heading: str) -> Block:
+        """Draws the signals that differ, earliest first, with a mark where each begins to."""
         runs = (self._reference, self._result)
         charts = [
             overlay(name, runs, ("reference", "this run"), name)
@@ -87,9 +102,10 @@ class Difference:
 
 
 def write_differences(path: Path, name: str, verdicts: list[Verdict], blocks: list[Block]) -> None:
+    """Writes a page with the failures, and the charts of the signals that differ."""
     notes = [f"{verdict.name}: {verdict.failure}" for verdict in verdicts if verdict.failure]
     notes.append("Signals are in the order in which they part. A dotted line marks where.")
-    blocks = [block for block in blocks if block[2]]
+    blocks = [(heading, table, charts) for heading, table, charts in blocks if charts]
     write_page(
         path, "figures.html", title=f"{name} against its reference", notes=notes, blocks=blocks
     )

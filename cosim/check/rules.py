@@ -16,17 +16,23 @@ Range = tuple[str, float, float]
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of one check. `failure` says what is wrong, and is None if the check holds."""
+
     name: str
     failure: str | None = None
 
 
 def moment(result: Result, row: int) -> str:
+    """Formats the time of a row in seconds, and for a building by the clock too."""
     seconds = float(result.timeseries["time"][row])
     clock = datetime.fromisoformat(result.summary["start"]) + timedelta(seconds=seconds)
-    return f"{seconds:.10g} s" + f" ({clock:%Y-%m-%d %H:%M:%S})" * ("rooms" in result.summary)
+    if "rooms" not in result.summary:
+        return f"{seconds:.10g} s"
+    return f"{seconds:.10g} s ({clock:%Y-%m-%d %H:%M:%S})"
 
 
 def invariants(experiment: Experiment, result: Result) -> Iterator[Verdict]:
+    """Checks what must hold in any run: finite values, limits, the supply's hold and the plans."""
     infinite = np.argwhere(~np.isfinite(result.timeseries.to_numpy()))
     failures = (
         f"{result.timeseries.columns[j]} is not finite at {moment(result, i)}" for i, j in infinite
@@ -60,7 +66,9 @@ def _first_outside(result: Result, ranges: list[Range]) -> str | None:
     found = []
     for signal, low, high in ranges:
         values = result.timeseries[signal].to_numpy()
-        for row in np.flatnonzero((values < low - _ROUNDING) | (values > high + _ROUNDING))[:1]:
+        outside = (values < low - _ROUNDING) | (values > high + _ROUNDING)
+        if outside.any():
+            row = int(outside.argmax())
             text = f"{signal} is {values[row]:.6g} at {moment(result, row)}"
             found.append((row, f"{text}, {_beyond(values[row], low, high)}"))
     return min(found, key=lambda item: item[0])[1] if found else None
@@ -78,6 +86,7 @@ def _moved_supply(experiment: Experiment, result: Result) -> str | None:
 
 
 def expectations(experiment: Experiment, result: Result) -> Iterator[Verdict]:
+    """Checks each entry of `[expect]` against a summary figure, or every sample of a signal."""
     figures = single_values(result.summary)
     for name, expected in experiment.expect.items():
         low = -np.inf if expected.min is None else expected.min

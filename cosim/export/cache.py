@@ -16,15 +16,15 @@ _TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
 
 
 @cache
-def _exporter() -> str:
+def _exporter_digest() -> str:
     code = digest_of_files(Path(__file__).parent, "*.py", "*.c", "*.h")
     unit_definitions = digest_of_files(Path(units.__file__))
     return digest([code, unit_definitions, sys.platform, platform.machine(), *map(version, _TOOLS)])
 
 
 def cached(name: str, content: Iterable[str], build: Callable[[str], Mapping[str, bytes]]) -> Path:
-    """The FMU for `content`. If there is none yet, `build(guid)` gives its members."""
-    key = digest([_exporter(), name, *content])[:32]
+    """Returns the cached FMU for `content`. If there is none, `build(guid)` gives its files."""
+    key = digest([_exporter_digest(), name, *content])[:32]
     path = cache_folder() / key / f"{name}.fmu"
     if zipfile.is_zipfile(path):
         return path

@@ -17,6 +17,7 @@ _FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
 
 def find_compiler() -> list[str]:
+    """Returns the command of a C compiler: CC, or else one on the path, or else ziglang."""
     if command := shlex.split(os.environ.get("CC", ""), posix=os.name != "nt"):
         if shutil.which(command[0]) is None:
             raise RunError(f"CC names {command[0]}, which is not a program. Correct or unset CC.")
@@ -33,7 +34,7 @@ def find_compiler() -> list[str]:
 
 
 def compile_library(folder: Path, sources: Sequence[str], flags: Sequence[str] = ()) -> bytes:
-    """The shared library made of `sources`, which are named relative to `folder`."""
+    """Compiles `sources`, named relative to `folder`, and returns the shared library."""
     library = f"library{fmpy.sharedLibraryExtension}"
     command = [
         *find_compiler(),

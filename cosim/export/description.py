@@ -38,6 +38,7 @@ def describe(
     capabilities: Mapping[str, bool],
     source_files: Sequence[str] = (),
 ) -> Element:
+    """Returns the root element of the model description of a Co-Simulation FMU."""
     root = Element(
         "fmiModelDescription",
         _attributes(

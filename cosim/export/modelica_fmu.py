@@ -18,13 +18,13 @@ _IDENTIFIER = r"[A-Za-z_]\w*"
 
 
 def export_modelica(model: ModelSource, name: str) -> Path:
-    """The cached FMU of `model`, with `name` as its model identifier."""
-    return cached(name, _content(model), lambda guid: _build(model, name, guid))
+    """Returns the FMU of `model`, with `name` as its identifier. It is built unless cached."""
+    return cached(name, _cache_key(model), lambda guid: _build(model, name, guid))
 
 
 def parameter_defaults(model: ModelSource) -> dict[str, float]:
-    """The values of the model's settable parameters."""
-    path = cache_folder() / f"defaults-{digest(_content(model))[:32]}.json"
+    """Returns the default value of each parameter of the model that can be set."""
+    path = cache_folder() / f"defaults-{digest(_cache_key(model))[:32]}.json"
     try:
         return dict(json.loads(path.read_text()))
     except (OSError, ValueError):
@@ -41,7 +41,7 @@ def parameter_defaults(model: ModelSource) -> dict[str, float]:
 
 
 def user_model(path: Path, name: str | None) -> ModelSource:
-    """The model in a user's .mo file or package folder. It may use the Spot package."""
+    """Locates the model in a user's .mo file or package folder. It may use the Spot package."""
     path = path.resolve()
     file = path / "package.mo" if path.is_dir() else path
     text = files.read_text(file)
@@ -61,7 +61,7 @@ def user_model(path: Path, name: str | None) -> ModelSource:
     return ModelSource(name, (root,) if root.name == "Spot" else (root, spot_package()))
 
 
-def _content(model: ModelSource) -> list[str]:
+def _cache_key(model: ModelSource) -> list[str]:
     return [model.name, model.modifications, *(digest_of_files(r, "*.mo") for r in model.roots)]
 
 

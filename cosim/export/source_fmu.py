@@ -11,16 +11,19 @@ from cosim.export.compiler import compile_library
 
 
 def compiled_binary(fmu: Path, unpacked: Path, configuration: Any) -> bytes:
-    """`configuration` is FMPy's description of how to build it."""
+    """Returns the FMU's library, compiled by FMPy's build `configuration` unless cached."""
 
     def build(_guid: str) -> dict[str, bytes]:
-        sources, flags = (
-            [],
-            ["-fvisibility=default", "-w", "-DDISABLE_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"],
-        )
+        sources = []
+        flags = [
+            "-fvisibility=default",
+            "-w",
+            "-DDISABLE_PREFIX",
+            "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
+        ]
         for group in configuration.sourceFileSets:
-            sources += [_inside(fmu, unpacked, name) for name in group.sourceFiles]
-            flags += [f"-I{_inside(fmu, unpacked, name)}" for name in group.includeDirectories]
+            sources += [_source_path(fmu, unpacked, name) for name in group.sourceFiles]
+            flags += [f"-I{_source_path(fmu, unpacked, name)}" for name in group.includeDirectories]
             flags += [
                 f"-D{d.name}" + (f"={d.value}" if d.value else "")
                 for d in group.preprocessorDefinitions
@@ -38,7 +41,7 @@ def compiled_binary(fmu: Path, unpacked: Path, configuration: Any) -> bytes:
         return archive.read("library")
 
 
-def _inside(fmu: Path, unpacked: Path, name: str) -> str:
+def _source_path(fmu: Path, unpacked: Path, name: str) -> str:
     path = (unpacked / "sources" / name).resolve()
     if not path.is_relative_to(unpacked.resolve()):
         raise InputError(f"{fmu} is refused: its source {name!r} lies outside of it.")

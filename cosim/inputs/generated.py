@@ -28,6 +28,8 @@ _SLOTS = 96
 
 @dataclass(frozen=True)
 class _Habit:
+    """The statistics of how a kind of room is used on a kind of day."""
+
     chance_of_use: float
     arrival: tuple[float, float]
     """The mean and standard deviation of the hour."""
@@ -59,6 +61,7 @@ def _times(window: Window, per_day: int) -> Array:
 
 
 def generate_weather(window: Window, seed: int) -> Weather:
+    """Generates hourly outdoor temperatures in °C: two cosines and a random anomaly."""
     days = _days(window)
     remembered = range(days.start - _REMEMBERED_DAYS, days.stop)
     noise = np.concatenate(
@@ -80,7 +83,7 @@ def generate_weather(window: Window, seed: int) -> Weather:
 
 
 def generate_presence(window: Window, seed: int, rooms: Sequence[tuple[str, str]]) -> Presence:
-    """`rooms` gives each room's column name, which seeds it, and its use."""
+    """Generates occupancy by quarter hours, for each room's column name (its seed) and use."""
     columns = [
         np.concatenate([_one_day(seed, column, use, day) for day in _days(window)])
         for column, use in rooms
@@ -89,6 +92,7 @@ def generate_presence(window: Window, seed: int, rooms: Sequence[tuple[str, str]
 
 
 def _one_day(seed: int, column: str, use: str, day: int) -> NDArray[np.bool_]:
+    """Draws an arrival and a departure, and a two-state Markov chain between them."""
     random = np.random.default_rng([seed, day, zlib.crc32(column.encode())])
     habit = _HABITS[use, "weekday" if date.fromordinal(day).weekday() < 5 else "weekend"]
     occupied = np.zeros(_SLOTS, dtype=bool)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.series import Origin, Presence, Window
+from cosim.inputs.series import Origin, Presence, Window, first_true
 from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.tabular.source import read_data
 from cosim.inputs.tabular.table import Reading, Table, matches, read_table
@@ -18,6 +18,8 @@ _KEY = "the room's `occupancy`, or occupancy.columns"
 
 @dataclass(frozen=True)
 class PresenceReading(Reading):
+    """How to read an occupancy file: the keys of the experiment's `[occupancy]` table."""
+
     threshold: float = 0.5
     log: bool | None = None
     value_column: str | None = None
@@ -26,6 +28,7 @@ class PresenceReading(Reading):
 def read_presence(
     path: Path, window: Window, reading: PresenceReading, columns: Sequence[str]
 ) -> Presence:
+    """Reads whether each room is occupied over the window. `columns` names each room's series."""
     table = read_table(path, read_data(path, reading.sheet, reading.section), reading)
     names = list(dict.fromkeys(columns))
     changes, notes = {}, list(table.notes)
@@ -35,7 +38,7 @@ def read_presence(
         samples = in_order(series, window)
         log = is_log(samples) if reading.log is None else reading.log
         known, more_notes = covering(samples, window, reading, log)
-        for row in np.flatnonzero(known.values < 0):
+        if (row := first_true(known.values < 0)) is not None:
             raise InputError(
                 f"{path}:{known.lines[row]}: {known.name} is {known.values[row]:g}, but presence "
                 "cannot be negative. Leave it empty if it is missing."
@@ -55,7 +58,10 @@ def read_presence(
 def room_series(
     table: Table, names: Sequence[str], window: Window, value_column: str | None = None
 ) -> Iterator[Samples]:
-    """A wide table has a column for each room. A long one has a column that names the room."""
+    """Yields the samples of each named room.
+
+    A wide table has a column for each room. A long one has a column that names the room.
+    """
     times = window.seconds(table.times)
     key = None if matches(names[0], table.names) else room_column(table, names[0])
     if key is None:
@@ -80,7 +86,10 @@ def room_series(
 
 
 def room_column(table: Table, name: str | None = None) -> int | None:
-    """The column that holds `name`, or else the only one of text that repeats."""
+    """Finds the column that names the rooms, or returns None for a wide table.
+
+    It is the column that holds `name`, or else the only column of text that repeats.
+    """
     distinct = [[text.strip() for text in column.unique()] for column in table.columns]
     texts = [
         i
@@ -88,9 +97,12 @@ def room_column(table: Table, name: str | None = None) -> int | None:
         if any(values) and not table.is_numeric(i, words=True) and len(values) < len(table.times)
     ]
     # A room's number could be a value in a wide table, but that has each time once.
-    numbered = range(len(distinct)) if len(np.unique(table.times)) < len(table.times) else ()
+    times_repeat = len(np.unique(table.times)) < len(table.times)
+    numbered = range(len(distinct)) if times_repeat else ()
     holding = [i for i in (*texts, *numbered) if name and matches(name, distinct[i])]
-    return holding[0] if holding else texts[0] if len(texts) == 1 and numbered else None
+    if holding:
+        return holding[0]
+    return texts[0] if len(texts) == 1 and times_repeat else None
 
 
 def _value_column(table: Table, key: int, chosen: str | None) -> int:

@@ -25,31 +25,41 @@ class Window:
     """How far before the start data is welcome, but not needed."""
 
     def seconds(self, times: NDArray[np.datetime64]) -> Array:
+        """Converts clock times to seconds from the run's start."""
         return np.asarray((times - np.datetime64(self.start)) / np.timedelta64(1, "s"))
 
     def midnight(self, day: date | None = None) -> float:
-        """The start of `day`, which by default is the run's first."""
+        """Returns the start of `day`, by default the run's first, in seconds from the start."""
         return (datetime.combine(day or self.start, time()) - self.start).total_seconds()
 
     def clock(self, seconds: float) -> str:
+        """Formats seconds from the run's start as a date and time, for a message."""
         moment = np.datetime64(self.start, "s") + np.timedelta64(round(seconds), "s")
         return str(moment).replace("T", " ").removesuffix(":00")
 
 
 class Elapsed(Window):
-    """For data that has no dates."""
+    """The window of data that has no dates."""
 
     def clock(self, seconds: float) -> str:
+        """Formats the time as seconds, for a message."""
         return f"{seconds:.10g} s"
 
 
 def in_force(starts: Array, times: Array | float) -> NDArray[np.intp]:
-    """Which row holds at each time, if each holds from its start until the next."""
+    """Returns the row that holds at each time, if each holds from its start until the next."""
     return np.asarray(starts.searchsorted(times + CLOCK_SLACK, side="right") - 1)
+
+
+def first_true(flags: NDArray[np.bool_]) -> int | None:
+    """Returns the position of the first true flag, or None if there is none."""
+    return int(flags.argmax()) if flags.any() else None
 
 
 @dataclass(frozen=True)
 class Origin:
+    """Where data came from, and notes on what was bridged or assumed in reading it."""
+
     file: Path | None
     """None for generated data."""
     notes: list[str] = field(default_factory=list)
@@ -57,20 +67,26 @@ class Origin:
 
 @dataclass(frozen=True)
 class Weather:
+    """The outdoor temperature over a run, in °C."""
+
     times: Array
     temperatures: Array
     origin: Origin
 
     def at(self, times: Array | float) -> Array:
+        """Returns the temperatures at these times, interpolated linearly."""
         return np.asarray(np.interp(times, self.times, self.temperatures))
 
 
 @dataclass(frozen=True)
 class Presence:
+    """Whether each room is occupied over a run."""
+
     times: Array
     occupied: NDArray[np.bool_]
     """By time and room. Each row holds until the next."""
     origin: Origin
 
     def at(self, times: Array | float) -> NDArray[np.bool_]:
+        """Returns a flag for each room at each of these times."""
         return np.asarray(self.occupied[in_force(self.times, times)])

@@ -18,6 +18,8 @@ _SLACK = 1e-9
 
 @dataclass(frozen=True)
 class SignalTable:
+    """Columns of values over time, which are held between rows or interpolated linearly."""
+
     units: dict[str, str | None]
     """For each column, the unit in brackets after its name."""
     columns: list[Samples]
@@ -25,6 +27,7 @@ class SignalTable:
     notes: list[str]
 
     def at(self, time: float) -> Array:
+        """Returns each column's value at `time`, in seconds from the run's start."""
         later = time + _SLACK * max(time, 1)  # a tick that rounding left short of a jump is past it
         values = []
         for column in self.columns:
@@ -35,6 +38,7 @@ class SignalTable:
 
 
 def read_signal_table(path: Path, window: Window, reading: Reading, hold: bool) -> SignalTable:
+    """Reads every numeric column of a table whose time is dated or counts from the run's start."""
     text = read_data(path, reading.sheet, reading.section)
     if dated := has_dates(text):
         table = read_table(path, text, reading)

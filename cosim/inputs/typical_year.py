@@ -21,13 +21,15 @@ Rows = Iterator[tuple[int, Callable[[], Record]]]
 
 @dataclass(frozen=True)
 class TypicalYear:
+    """The temperatures of a weather file that belong to no particular year."""
+
     path: Path
     kind: str
     records: list[Record]
     lines: list[int]
 
     def onto(self, window: Window) -> tuple[Samples, list[str]]:
-        """The year, repeated over the run. A missing 29 February repeats the 28th."""
+        """Repeats the year over the window, with notes. A missing 29 February repeats the 28th."""
         last = window.start + timedelta(seconds=window.duration + window.lookahead)
         month, day, seconds, values = np.array(self.records).T
         has_leap_day = ((month == 2) & (day == 29)).any()
@@ -55,7 +57,7 @@ class TypicalYear:
 
 
 def read_typical_year(path: Path, text: str) -> TypicalYear | None:
-    """None if the file is in none of these formats."""
+    """Reads an EPW, TMY3 or Modelica weather file. Returns None for any other format."""
     head = text.lstrip()[:2000].lower()
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" ,;\t")]
     if re.match(r'"?location"?\s*[,;\t]', head) and "data periods" in text[:20000].lower():
@@ -70,7 +72,7 @@ def read_typical_year(path: Path, text: str) -> TypicalYear | None:
     for number, parse in rows:
         try:
             record = parse()
-            date(2000, *record[:2])
+            date(2000, *record[:2])  # raises unless a leap year has this month and day
         except (ValueError, IndexError, OverflowError):
             raise InputError(f"{path}:{number}: this is not a valid {kind} row.") from None
         year.records.append(record)
@@ -81,7 +83,7 @@ def read_typical_year(path: Path, text: str) -> TypicalYear | None:
 
 
 def _cells(line: str, count: int = 1000) -> list[str]:
-    delimiter = ";" if ";" in line else "\t" if "\t" in line else ","
+    delimiter = next((mark for mark in ";\t" if mark in line), ",")
     line = line if delimiter == "," else line.replace(",", ".")
     return [cell.strip(' "') for cell in line.split(delimiter, count)[:count]]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError, listing
-from cosim.inputs.series import Origin, Weather, Window
+from cosim.inputs.series import Origin, Weather, Window, first_true
 from cosim.inputs.tabular.coverage import Samples, covering, in_order
 from cosim.inputs.tabular.source import read_data
 from cosim.inputs.tabular.table import Reading, Table, read_table
@@ -26,6 +26,10 @@ _UNITS = {
 def read_weather(
     path: Path, window: Window, reading: Reading, column: str | None = None, unit: str | None = None
 ) -> Weather:
+    """Reads the outdoor temperature over the window, from a typical year or a dated table.
+
+    `column` and `unit` overrule what the table's header suggests.
+    """
     text = read_data(path, reading.sheet, reading.section)
     if year := read_typical_year(path, text):
         samples, notes = year.onto(window)
@@ -39,12 +43,15 @@ def read_weather(
         )
         notes = table.notes
     known, more_notes = covering(samples, window, reading)
-    celsius = {"degF": (known.values - 32) / 1.8, "K": known.values - 273.15}.get(
-        unit or "", known.values
-    )
+    celsius = known.values
+    if unit == "degF":
+        celsius = (known.values - 32) / 1.8
+    elif unit == "K":
+        celsius = known.values - 273.15
     # Rounding takes out the noise of the conversion, so that every unit gives the same run.
     known = replace(known, values=np.round(celsius, 6))
-    for row in np.flatnonzero((known.values < _POSSIBLE[0]) | (known.values > _POSSIBLE[1])):
+    impossible = (known.values < _POSSIBLE[0]) | (known.values > _POSSIBLE[1])
+    if (row := first_true(impossible)) is not None:
         raise InputError(
             f"{path}:{known.lines[row]}: {known.values[row]:g} °C is not a possible outdoor "
             "temperature. Correct it, leave it empty if it is missing, or set weather.unit."
@@ -53,6 +60,7 @@ def read_weather(
 
 
 def temperature_column(table: Table, chosen: str | None) -> int:
+    """Finds the `chosen` column, or else the only one that can be the outdoor temperature."""
     if chosen is not None:
         return table.find(chosen, "weather.column")
     numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
@@ -69,4 +77,5 @@ def temperature_column(table: Table, chosen: str | None) -> int:
 
 
 def unit_in(header: str) -> str:
+    """Returns the temperature unit that a header names, or degC if it names none."""
     return next((unit for unit, form in _UNITS.items() if re.search(form, header.lower())), "degC")

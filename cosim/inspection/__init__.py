@@ -9,6 +9,7 @@ from cosim.reports.overview import Section
 
 
 def inspect_file(path: Path, overrides: Mapping[str, Any]) -> list[Section]:
+    """Describes an experiment (.toml), an FMU (.fmu) or a data file (any other suffix)."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such file.")
     if path.suffix.lower() == ".toml":

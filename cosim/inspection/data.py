@@ -25,8 +25,10 @@ _HEADINGS = ("column", "from", "to", "step", "lowest", "highest", "gaps", "longe
 
 
 def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
+    """Yields the period, step, range and gaps of each column, as a run would read them."""
     keys = {key.rpartition(".")[2]: str(value) for key, value in overrides.items()}
-    for name in keys.keys() - _KEYS:
+    if unknown := [name for name in keys if name not in _KEYS]:
+        name = unknown[0]
         raise InputError(f"--set {name} does not apply to a data file. {suggest(name, _KEYS)}")
     if keys.get("date_order") not in (None, "day-first", "month-first"):
         raise InputError("date_order should be day-first or month-first.")
@@ -47,7 +49,7 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
             yield _without_dates(*read_elapsed(path, text))
             return
     table = read_table(path, text, reading)
-    # So that no clash between rows is taken for one inside a run, which is an error.
+    # An empty window, since two values for one time are an error only inside a run.
     window = Window(table.times.max().astype("datetime64[s]").item(), -1, 0)
     key = room_column(table)
     if key is None:
@@ -56,8 +58,10 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
         rooms = list(table.columns[key].str.strip().unique())
         series = list(room_series(table, rooms, window, keys.get("value_column")))
     facts = [f"{len(table.times)} rows from line {table.lines[0]}"]
-    facts += [f"{table.date_order} dates"] if table.date_order else []
-    facts += [] if key is None else [f"a long table with the rooms under {table.names[key]}"]
+    if table.date_order:
+        facts.append(f"{table.date_order} dates")
+    if key is not None:
+        facts.append(f"a long table with the rooms under {table.names[key]}")
     rows = [_row(in_order(samples, window), window) for samples in series]
     yield Section(f"{path}: {', '.join(facts)}", _HEADINGS, rows)
     if key is None:

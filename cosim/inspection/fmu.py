@@ -22,6 +22,7 @@ _CAPABILITIES = {
 
 
 def inspect_fmu(path: Path) -> Iterator[Section]:
+    """Yields an FMU's capabilities, its ports, and a draft of its `[components]` table."""
     with Package(path) as package:
         description, blueprint = package.description, package.blueprint()
         platforms = package.platforms + (["C sources"] if description.buildConfigurations else [])
@@ -46,7 +47,7 @@ def inspect_fmu(path: Path) -> Iterator[Section]:
     yield Section("\n".join(lines) + "\n")
     inputs, outputs, settable, _ = blueprint.ports()
     parameters = [
-        port for port in settable if "arameter" in blueprint.elements[port.name].causality
+        port for port in settable if "parameter" in blueprint.elements[port.name].causality.lower()
     ]
     for title, ports in (("Inputs", inputs), ("Outputs", outputs), ("Parameters", parameters)):
         cut = f" (the first {_MAX_ROWS} of {len(ports)})" if len(ports) > _MAX_ROWS else ""
@@ -60,13 +61,12 @@ def inspect_fmu(path: Path) -> Iterator[Section]:
 
 
 def _row(port: Port) -> list[str]:
-    start = (
-        ""
-        if port.start is None
-        else f"{port.start:.9g}"
-        if isinstance(port.start, float)
-        else json.dumps(port.start)
-    )
+    if port.start is None:
+        start = ""
+    elif isinstance(port.start, float):
+        start = f"{port.start:.9g}"
+    else:
+        start = json.dumps(port.start)
     return [
         port.name,
         port.type,

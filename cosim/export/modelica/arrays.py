@@ -9,18 +9,24 @@ Value = Any
 
 
 def shape(value: Value) -> list[int]:
-    return [len(value), *(shape(value[0]) if value else [])] if isinstance(value, list) else []
+    """Returns the size of each dimension. A scalar has none."""
+    if not isinstance(value, list):
+        return []
+    return [len(value), *shape(value[0])] if value else [0]
 
 
 def scalars(value: Value) -> list[Any]:
+    """Returns all elements in row-major order."""
     return [s for item in value for s in scalars(item)] if isinstance(value, list) else [value]
 
 
 def filled(value: Value, dims: Sequence[int]) -> Value:
+    """Returns an array of these dimensions with `value` in every place."""
     return [filled(value, dims[1:]) for _ in range(dims[0])] if dims else value
 
 
 def nested(flat: Sequence[Any], dims: Sequence[int]) -> Value:
+    """Arranges elements in row-major order into an array of these dimensions."""
     if not dims:
         return flat[0]
     stride = len(flat) // dims[0] if dims[0] else 0
@@ -28,6 +34,7 @@ def nested(flat: Sequence[Any], dims: Sequence[int]) -> Value:
 
 
 def element_names(name: str, dims: Sequence[int]) -> list[str]:
+    """Returns the name of each element, such as `x[1,2]`, in row-major order."""
     indices = itertools.product(*(range(1, size + 1) for size in dims))
     return [f"{name}[{','.join(map(str, index))}]" for index in indices] if dims else [name]
 
@@ -42,11 +49,12 @@ def elementwise(function: Callable[..., Any], *values: Value) -> Value:
 
 
 def transposed(matrix: Value) -> Value:
+    """Swaps a matrix's rows and columns."""
     return [list(column) for column in zip(*matrix, strict=True)]
 
 
 def product(left: Value, right: Value) -> Value:
-    """Modelica's `*`: a scaling, a scalar product or a matrix product."""
+    """Computes Modelica's `*`: a scaling, a scalar product or a matrix product."""
     if not (isinstance(left, list) and isinstance(right, list)):
         return elementwise(lambda a, b: a * b, left, right)
     if len(shape(left)) == 2:
@@ -57,6 +65,8 @@ def product(left: Value, right: Value) -> Value:
 
 
 def as_matrix(value: Value) -> Value:
-    """Modelica's promotion within `[...]`: a scalar is 1×1 and a vector is a column."""
+    """Promotes a value as Modelica's `[...]` does: a scalar to 1×1, and a vector to a column."""
     dimensions = len(shape(value))
-    return [[value]] if dimensions == 0 else transposed([value]) if dimensions == 1 else value
+    if dimensions == 0:
+        return [[value]]
+    return transposed([value]) if dimensions == 1 else value

@@ -23,7 +23,10 @@ _KINDS = {
 
 
 class Program:
-    """One array holds every value: initialised ones, computed ones, given ones, then the time."""
+    """The variables and the C code of a model's FMU.
+
+    One array holds every value: initialised ones, computed ones, given ones, then the time.
+    """
 
     def __init__(self, model: ExplicitModel) -> None:
         self._model, self._symbols = model, model.symbols
@@ -59,13 +62,13 @@ class Program:
             causality = "output"
         if scalar.name in self._states and scalar.name not in self._model.initial_values:
             initial = "exact"
+        if variability == "continuous" and kind != "Real":
+            variability = "discrete"
         start = scalar.value if scalar.role is Role.CONSTANT else self._symbols.start(scalar)
         return Variable(
             name=scalar.name,
             causality=causality,
-            variability="discrete"
-            if (variability, kind != "Real") == ("continuous", True)
-            else variability,
+            variability=variability,
             initial=initial,
             type=kind,
             start=None if initial == "calculated" else self._number(start) or 0.0,
@@ -87,6 +90,7 @@ class Program:
         )
 
     def sources(self, identifier: str, guid: str) -> dict[str, str]:
+        """Returns the text of each generated C file, by its name."""
         model = self._model
         rates = [model.solution[f"der({state.name})"] for state in model.states]
         symbols = {

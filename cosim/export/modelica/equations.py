@@ -18,6 +18,8 @@ _WARNING_LEVEL = 1
 
 @dataclass(frozen=True)
 class Check:
+    """A condition that the FMU tests as it runs: an `assert`, or a parameter's min or max."""
+
     condition: Any
     message: str
     only_at_start: bool
@@ -25,6 +27,8 @@ class Check:
 
 
 class ExplicitModel:
+    """A model solved for its derivatives, algebraic variables and initial values."""
+
     def __init__(self, flat: FlatModel) -> None:
         self._data, self._sources = flat.data, flat.sources
         self.symbols = Symbols(flat)
@@ -40,11 +44,13 @@ class ExplicitModel:
         self.initial_values = self._initialize()
         """The states and free parameters that are computed; the rest keep their start values."""
         self.checks = [*self._assertions(""), *self._assertions("initial_"), *self._bounds()]
-        for name in self.symbols.derivatives.keys() - rates.keys():
+        if not_states := self.symbols.derivatives.keys() - rates.keys():
+            name = min(not_states)
             declaration = self.symbols.scalars[name].declaration
             raise flat.sources.refusal(declaration, f"der({name}), where {name} is not a state,")
 
     def with_role(self, *roles: Role) -> list[Scalar]:
+        """Returns the scalars that have one of these roles, in the order of declaration."""
         return [scalar for scalar in self.symbols.scalars.values() if scalar.role in roles]
 
     def _explicit(self, expression: Any) -> Any:
@@ -69,7 +75,8 @@ class ExplicitModel:
             if not loop.get("template"):
                 raise self._sources.refusal(node, "this for-loop", "Write it as an array equation.")
             ranges = [
-                range(b["lower"], b["upper"] + (b["step"] > 0 or -1), b["step"]) for b in binders
+                range(b["lower"], b["upper"] + (1 if b["step"] > 0 else -1), b["step"])
+                for b in binders
             ]
             points = list(itertools.product(*ranges))
             for point, body in itertools.product(points, loop["template"]["body"]):

@@ -75,7 +75,7 @@ class Translator:
         """Every subexpression translated so far whose value jumps."""
 
     def translate(self, node: Node, indices: Mapping[str, Value] | None = None) -> Value:
-        """The value of a node, with `indices` as the loop variables in scope."""
+        """Returns the value of a node, with `indices` as the loop variables in scope."""
         outer, self._indices = self._indices, indices or {}
         try:
             return self._value(node)

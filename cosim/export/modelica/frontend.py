@@ -18,11 +18,14 @@ _UNSUPPORTED_SECTIONS = {
 
 
 def spot_package() -> Path:
+    """Returns the folder of the built-in Modelica package."""
     return Path(str(resources.files("cosim.modelica"))).resolve() / "Spot"
 
 
 @dataclass(frozen=True)
 class ModelSource:
+    """A Modelica class, where to find it, and the modifications to apply to it."""
+
     name: str
     """The class to export, such as `Spot.Zone`."""
     roots: tuple[Path, ...]
@@ -32,11 +35,14 @@ class ModelSource:
 
 @dataclass(frozen=True)
 class FlatModel:
+    """A flattened model as rumoca's JSON, and the files that it came from."""
+
     data: Node
     sources: Sources
 
 
 def flatten(model: ModelSource) -> FlatModel:
+    """Flattens a model, or raises InputError with the file and line that prevent it."""
     import rumoca
 
     texts = {

@@ -23,6 +23,7 @@ _BEYOND_INTEGER_ARITHMETIC = re.compile(
 
 
 def refuse_misread_statements(flat: Node, sources: Sources) -> None:
+    """Raises InputError at the first such statement in a class that the model uses."""
     members = [*flat["variables"].values(), *flat["equations"], *flat["initial_equations"]]
     used = _offsets(span for member in members if (span := next(spans(member), None)))
     asserted = _offsets(spans([flat["assert_equations"], flat["initial_assert_equations"]]))

@@ -13,6 +13,8 @@ from cosim.export.modelica.sources import Node, Sources
 
 @dataclass(frozen=True)
 class Equation:
+    """The scalar equation `residual = 0`, and the node that it came from."""
+
     residual: Any
     node: Node
     switches: tuple[Any, ...] = ()
@@ -20,10 +22,12 @@ class Equation:
 
 
 def names_in(expression: Any) -> list[str]:
+    """Returns the names of the symbols in an expression."""
     return [symbol.name() for symbol in ca.symvar(expression)]
 
 
 def substituted(expression: Any, solution: Mapping[str, Any]) -> Any:
+    """Replaces each symbol that `solution` names by its expression."""
     solved = [symbol for symbol in ca.symvar(expression) if symbol.name() in solution]
     if not solved:
         return expression
@@ -44,7 +48,7 @@ def _incidence(equations: Sequence[Equation], unknowns: Sequence[Any]) -> Any:
 
 
 def matching(equations: Sequence[Equation], unknowns: Sequence[Any]) -> list[int]:
-    """For each equation the position of the unknown that it settles, or -1."""
+    """Returns for each equation the position of the unknown that it settles, or -1."""
     if not equations or not unknowns:
         return [-1] * len(equations)
     graph = ca.DM.ones(_incidence(equations, unknowns)).sparse().tocsr()
@@ -54,7 +58,10 @@ def matching(equations: Sequence[Equation], unknowns: Sequence[Any]) -> list[int
 def solve(
     equations: Sequence[Equation], unknowns: Sequence[Any], sources: Sources
 ) -> dict[str, Any]:
-    """Each unknown by name, as an expression of the other symbols."""
+    """Returns each unknown by name, as an expression of the other symbols.
+
+    The equations are sorted into block triangular form, and each block must be linear.
+    """
     matched = matching(equations, unknowns)
     if -1 in matched:
         raise sources.refusal(

@@ -15,34 +15,41 @@ _COMMENT_OR_STRING = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.DOT
 
 @dataclass(frozen=True)
 class SourceFile:
+    """A Modelica file's name and content."""
+
     name: str
     text: bytes
 
     def place(self, offset: int) -> str:
+        """Returns `file:line` for a byte offset."""
         line = self.text.count(b"\n", 0, offset) + 1
         return f"{self.name}:{line}"
 
     def code(self) -> bytes:
-        """The text with comments and strings blanked, at the same offsets."""
+        """Returns the text with comments and strings blanked, at the same offsets."""
         return _COMMENT_OR_STRING.sub(lambda match: b" " * len(match[0]), self.text)
 
 
 class Sources:
+    """The files of a model, by the front end's identifier of each."""
+
     def __init__(self, texts: Mapping[str, bytes], model: str) -> None:
         self.model = model
         self.files = {_source_id(name): SourceFile(name, text) for name, text in texts.items()}
 
     def place(self, node: object) -> str:
-        """The file and line where a node of the flat model was written."""
+        """Returns the file and line where a node of the flat model was written."""
         for span in spans(node):
             if file := self.files.get(span["source"]):
                 return file.place(span["start"])
         return self.model
 
     def refusal(self, node: object, construct: str, remedy: str = "") -> InputError:
+        """Returns the error that says that `construct`, at this node, cannot be exported."""
         return InputError(f"{self.place(node)}: {construct} cannot be exported. {remedy}".strip())
 
     def first_use(self, name: str) -> str | None:
+        """Returns the file and line where the code first mentions `name`, if it does."""
         pattern = re.compile(rb"(?<![\w.])" + re.escape(name.encode()) + rb"(?!\w)")
         for file in self.files.values():
             if match := pattern.search(file.code()):
@@ -51,7 +58,7 @@ class Sources:
 
 
 def spans(node: object) -> Iterator[Node]:
-    """The spans in a node, its own first."""
+    """Yields the source ranges in a node, its own first."""
     if isinstance(node, dict):
         for key in ("span", "source_span"):
             if node.get(key):

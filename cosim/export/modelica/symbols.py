@@ -15,6 +15,8 @@ from cosim.export.modelica.sources import Node
 
 
 class Role(Enum):
+    """How a scalar gets its value."""
+
     CONSTANT = auto()
     PARAMETER = auto()
     DEPENDENT_PARAMETER = auto()
@@ -26,6 +28,8 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Scalar:
+    """A scalar variable, or one element of an array."""
+
     name: str
     role: Role
     value: Any
@@ -36,6 +40,8 @@ class Scalar:
 
 
 class Symbols:
+    """The scalars of a flat model, by name, and the translator of expressions over them."""
+
     def __init__(self, flat: FlatModel) -> None:
         self._data = flat.data
         self._sources = flat.sources
@@ -48,7 +54,7 @@ class Symbols:
         self.derivatives: dict[str, Any] = {}
         """The symbol of each state's derivative, filled as der() is met."""
         self.translator = Translator(flat.sources, self._lookup, self._derivative)
-        numeric = {n: d for n, d in self._declarations.items() if not self._is_label(n)}
+        numeric = {n: d for n, d in self._declarations.items() if not self._is_string_parameter(n)}
         for name in numeric:
             self._lookup(name)
         self.scalars = {
@@ -58,21 +64,24 @@ class Symbols:
         }
 
     def attribute(self, scalar: Scalar, key: str) -> Any | None:
-        """The scalar's binding, start, min, max or nominal."""
+        """Returns the scalar's binding, start, min, max or nominal, or None if it has none."""
         if scalar.declaration[key] is None:
             return None
         elements = arrays.scalars(self.translator.translate(scalar.declaration[key]))
         return elements[scalar.position % len(elements)]
 
     def start(self, scalar: Scalar) -> Any:
+        """Returns the binding of a parameter or an input, or else the start value, or else 0."""
         bound = scalar.role in (Role.PARAMETER, Role.INPUT) and scalar.declaration["binding"]
         value = self.attribute(scalar, "binding" if bound else "start")
         return ca.SX(0) if value is None else value
 
     def type_of(self, scalar: Scalar) -> str:
+        """Returns the scalar's FMI type: Real, Integer or Boolean."""
         return self._type(scalar.declaration["name"])
 
     def is_port(self, declaration: Node, causality: str) -> bool:
+        """Tells whether this is a public "Input" or "Output" of the exported model itself."""
         owner, dot, _ = declaration["name"].partition(".")
         at_top = not dot or owner.partition("[")[0] in self._data["top_level_connectors"]
         return at_top and causality in declaration["causality"] and not declaration["is_protected"]
@@ -83,9 +92,9 @@ class Symbols:
             return declared
         return "Integer" if self._declarations[name]["is_discrete_type"] else "Real"
 
-    def _is_label(self, name: str) -> bool:
+    def _is_string_parameter(self, name: str) -> bool:
         """A String parameter has no effect on the solution, and any use of it is refused."""
-        return self._type(name) == "String" and _is_fixed(self._declarations[name])
+        return self._type(name) == "String" and _is_parameter_or_constant(self._declarations[name])
 
     def _structural_parameters(self) -> set[str]:
         """Parameters that may have shaped the equations, so that they cannot be set later."""
@@ -139,26 +148,26 @@ class Symbols:
         return arrays.nested(values, dims)
 
     def _bindings(self, declaration: Node) -> list[Any]:
-        if not _is_fixed(declaration):
+        if not _is_parameter_or_constant(declaration):
             return []
         node = declaration["binding"] or declaration["start"]
         return arrays.scalars(self.translator.translate(node)) if node else [ca.SX(0)]
 
     def _role(self, declaration: Node, binding: Any, position: int) -> Role:
         name = declaration["name"]
-        if not _is_fixed(declaration):
+        if not _is_parameter_or_constant(declaration):
             return Role.INPUT if self.is_port(declaration, "Input") else Role.UNKNOWN
         if fixed_attribute(declaration, position) is False and not declaration["binding"]:
             return Role.FREE_PARAMETER
         if not binding.is_constant():
             return Role.DEPENDENT_PARAMETER
-        closed = (
+        unsettable = (
             "Constant" in declaration["variability"]
             or declaration["evaluate"]
             or declaration["is_protected"]
             or self._data["variable_final_flags"].get(name)
         )
-        return Role.CONSTANT if closed or name in self._structural else Role.PARAMETER
+        return Role.CONSTANT if unsettable or name in self._structural else Role.PARAMETER
 
     def _derivative(self, value: Any) -> Any | None:
         scalar = self._scalars.get(value.name()) if value.is_symbolic() else None
@@ -170,11 +179,12 @@ class Symbols:
 
 
 def fixed_attribute(declaration: Node, position: int) -> bool | None:
+    """Returns an element's `fixed` attribute, or None if it is not given."""
     flags = declaration["fixed"]
     return bool(flags[position % len(flags)]) if flags else None
 
 
-def _is_fixed(declaration: Node) -> bool:
+def _is_parameter_or_constant(declaration: Node) -> bool:
     return "Parameter" in declaration["variability"] or "Constant" in declaration["variability"]
 
 

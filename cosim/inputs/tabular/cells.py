@@ -22,6 +22,8 @@ _UNIT = re.compile(r"|-|1|%|(°|deg ?)[CF]|K|ppm|k?W(/m[2²])?|k?Pa|m/s|[Hh]+:[M
 
 @dataclass(frozen=True)
 class Cells:
+    """A table's header and its columns, still as text."""
+
     header: list[str]
     columns: list["pd.Series[str]"]
     lines: NDArray[np.int64]
@@ -29,7 +31,14 @@ class Cells:
 
 
 def split_cells(path: Path, text: str, marks_data: Callable[[str], object], wanted: str) -> Cells:
-    """A row of data is one with a cell that `marks_data`; `wanted` words that for the user."""
+    """Finds the delimiter, the header and the rows of data.
+
+    Args:
+        path: The file, for messages.
+        text: Its content.
+        marks_data: Recognises a cell that only a row of data has, such as a date.
+        wanted: What it recognises, in words, for a message.
+    """
     lines = text.split("\n")
     numbers = [n for n, line in enumerate(lines) if line.strip(' \t;,|"') and line[0] != "#"]
     head = [lines[number] for number in numbers[:_HEAD_LINES]]
@@ -70,7 +79,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _first_data_row(head: list[str], delimiter: str, marks_data: Callable[[str], object]) -> int:
-    """Where the data starts below a header, or 0. A title can hold a date too."""
+    """Returns the first row of data below a header, or 0. A title can hold a date too."""
     rows = [_split(line, delimiter) for line in head]
     is_data = [len(row) > 1 and any(map(marks_data, row)) for row in rows]
     starts = [
@@ -89,7 +98,7 @@ def _first_data_row(head: list[str], delimiter: str, marks_data: Callable[[str],
 
 
 def _with_units(last_rows: list[list[str]]) -> list[str]:
-    """The header, of the rows above the data. A row of units may stand below the names."""
+    """Returns the header, with any row of units below the names merged into it."""
     above, last = last_rows[0], last_rows[-1]
     notes = [cell.strip("[]()") for cell in last]
     if above is last or len(above) != len(last) or not all(map(_UNIT.fullmatch, notes[1:])):
@@ -101,13 +110,13 @@ def _with_units(last_rows: list[list[str]]) -> list[str]:
 
 
 def _aligned(header: list[str], row: list[str], marks_data: Callable[[str], object]) -> list[str]:
-    """R writes row names in a first column that has no header."""
+    """Pads the header to a row's width. R writes row names in a column without a header."""
     row_names = len(row) == len(header) + 1 and row[-1] != "" and not marks_data(row[0])
-    return (
-        ["", *header]
-        if row_names
-        else header + [""] * (len(row) - len(header) if not row[-1] else 0)
-    )
+    if row_names:
+        return ["", *header]
+    if row[-1] == "":  # the rows end in delimiters that the header may lack
+        return header + [""] * (len(row) - len(header))
+    return header
 
 
 def _padded(path: Path, line: int, row: str, delimiter: str, width: int) -> list[str]:

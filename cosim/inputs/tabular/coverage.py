@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.inputs.series import DAY, Array, Window
+from cosim.inputs.series import DAY, Array, Window, first_true
 from cosim.inputs.tabular.table import Reading
 
 _HOUR = 3600.0
@@ -16,7 +16,10 @@ _HOUR = 3600.0
 
 @dataclass(frozen=True)
 class Samples:
-    """Times are seconds from the run's start. A missing value is NaN."""
+    """One column's values and their lines in the file.
+
+    Times are seconds from the run's start. A missing value is NaN.
+    """
 
     path: Path
     name: str
@@ -25,23 +28,28 @@ class Samples:
     lines: NDArray[np.int64]
 
     def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Samples":
+        """Returns the samples in these rows."""
         return Samples(self.path, self.name, self.times[rows], self.values[rows], self.lines[rows])
 
     @cached_property
     def step(self) -> float:
+        """The median interval between samples, in s."""
         intervals = np.diff(self.times)
         return float(np.median(intervals[intervals > 0])) if intervals.any() else 0.0
 
 
 def is_log(samples: Samples) -> bool:
-    """A log of changes has a row only when something happens, so its rows are uneven."""
+    """Tells whether the rows are uneven, as in a log that has a row only for each change."""
     intervals = np.diff(samples.times)
     regular = np.abs(intervals - samples.step) <= samples.step / 4
     return len(intervals) < 3 or bool(regular.mean() < 0.75)
 
 
 def in_order(samples: Samples, window: Window) -> Samples:
-    """Oldest first and one a time. Of an hour that a clock change repeats, the first pass stays."""
+    """Sorts samples by time, and refuses two different values for one time of the run.
+
+    Of an hour that a clock change repeats, the first pass stays.
+    """
     intervals = np.diff(samples.times)
     if (intervals > 0).all():
         return samples
@@ -53,7 +61,8 @@ def in_order(samples: Samples, window: Window) -> Samples:
     samples = samples.take(np.argsort(samples.times, kind="stable"))
     known = samples.take(~np.isnan(samples.values))
     needed = (known.times[1:] >= 0) & (known.times[1:] <= window.duration + window.lookahead)
-    for row in np.flatnonzero((np.diff(known.times) == 0) & (np.diff(known.values) != 0) & needed):
+    clashes = (np.diff(known.times) == 0) & (np.diff(known.values) != 0) & needed
+    if (row := first_true(clashes)) is not None:
         raise InputError(
             f"{known.path}:{known.lines[row + 1]}: {known.name} has a second, different value for "
             f"{window.clock(known.times[row])}; the first is on line {known.lines[row]}. Remove "
@@ -63,7 +72,7 @@ def in_order(samples: Samples, window: Window) -> Samples:
 
 
 def _when_clocks_go_back(times: Array, window: Window) -> NDArray[np.bool_]:
-    """Night hours of weekends in the autumn of either hemisphere."""
+    """Flags the night hours of weekends in the autumn of either hemisphere."""
     moments = np.datetime64(window.start, "s") + times.astype("timedelta64[s]")
     days = moments.astype("datetime64[D]")
     month = moments.astype("datetime64[M]").astype(int) % 12 + 1
@@ -74,9 +83,12 @@ def _when_clocks_go_back(times: Array, window: Window) -> NDArray[np.bool_]:
 def covering(
     samples: Samples, window: Window, reading: Reading, is_log: bool = False
 ) -> tuple[Samples, list[str]]:
-    """The known samples that the run needs, and notes on what was bridged or held.
+    """Returns the known samples that the run needs, and notes on what was bridged or held.
 
     A log of changes has no gaps, and its last value holds to the end of that day.
+
+    Raises:
+        InputError: The run reaches outside the data, or into a gap longer than `max_gap`.
     """
     step, known = samples.step, samples.take(~np.isnan(samples.values))
     if not len(known.times):
@@ -99,16 +111,19 @@ def covering(
     since = earliest + (0 if is_log else int(np.flatnonzero(long_gaps).max(initial=-1)) + 1)
     known = known.take(slice(since, int(known.times.searchsorted(horizon)) + 1))
     missing = np.diff(known.times) - step
-    gaps = np.flatnonzero((missing > step / 2) & (not is_log))
-    for row in gaps[missing[gaps] > reading.max_gap][:1]:
+    is_gap = (missing > step / 2) & (not is_log)
+    gaps = np.flatnonzero(is_gap)
+    if (row := first_true(is_gap & (missing > reading.max_gap))) is not None:
         if known.times[row] + step < window.duration:
+            remedy = f"Fill the gap, move the run, or raise {reading.section}.max_gap."
+            if reading.section == "occupancy":
+                remedy += " If the file logs only changes, set occupancy.log = true."
             raise InputError(
                 f"{known.path}:{known.lines[row]}: {known.name} has no value between "
                 f"{window.clock(known.times[row])} and {window.clock(known.times[row + 1])}. "
-                f"Fill the gap, move the run, or raise {reading.section}.max_gap."
-                + " If the file logs only changes, set occupancy.log = true."
-                * (reading.section == "occupancy")
+                f"{remedy}"
             )
+        # Only forecasts reach the long gap, so the data is taken to end before it.
         known, gaps, end = known.take(slice(row + 1)), gaps[gaps < row], known.times[row] + step
     notes = []
     if len(gaps):

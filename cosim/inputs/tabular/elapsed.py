@@ -7,7 +7,7 @@ import numpy as np
 
 from cosim import units
 from cosim.errors import InputError
-from cosim.inputs.series import Array
+from cosim.inputs.series import Array, first_true
 from cosim.inputs.tabular.cells import split_cells
 from cosim.inputs.tabular.table import Table
 from cosim.inputs.tabular.timestamps import DATE, with_numeric_months
@@ -23,7 +23,7 @@ _UNIT_WORDS = {
 
 
 def has_dates(text: str) -> bool:
-    """Judged by the last row of data, since a title can hold a date too."""
+    """Tells whether a table is dated, by its last row of data, since a title can hold a date."""
     for row in reversed(text[-100_000:].split("\n")):
         if row.startswith("#"):
             continue
@@ -36,7 +36,7 @@ def has_dates(text: str) -> bool:
 
 
 def read_elapsed(path: Path, text: str) -> tuple[Table, Array]:
-    """The columns beside the time, and the time in seconds."""
+    """Returns the columns beside the time, and the time in seconds."""
     cells = split_cells(path, text, _NUMBER.fullmatch, "a time")
 
     header, columns = list(cells.header), list(cells.columns)
@@ -45,7 +45,8 @@ def read_elapsed(path: Path, text: str) -> tuple[Table, Array]:
     no_dates = np.empty(0, "datetime64[s]")
     times = Table(path, no_dates, cells.lines, [name], [column], None).numbers(0)
     times = times * _seconds_per_unit(path, name)
-    for row in np.flatnonzero(~(np.diff(times, prepend=-np.inf) >= 0)):
+    advances = np.diff(times, prepend=-np.inf) >= 0  # false for a missing time too
+    if (row := first_true(~advances)) is not None:
         raise InputError(
             f"{path}:{cells.lines[row]}: {name} should be a time that never goes back."
         )

@@ -18,7 +18,7 @@ _HEAD_ROWS = 200
 
 
 def read_data(path: Path, sheet: str | None = None, section: str = "") -> str:
-    """A sheet becomes lines of tab-separated cells, a line for each row."""
+    """Returns a file's text. A workbook's sheet becomes a line of tab-separated cells a row."""
     if not zipfile.is_zipfile(path):
         return files.read_text(path, MAX_BYTES)
     import openpyxl

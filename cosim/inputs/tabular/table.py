@@ -62,6 +62,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Table:
+    """A table whose times are parsed, and whose other columns are still text."""
+
     path: Path
     times: Times
     """In the file's order."""
@@ -72,6 +74,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     def find(self, name: str, key: str) -> int:
+        """Returns the position of a column. An error names `key` as the setting to change."""
         found = matches(name, self.names)
         if len(found) == 1:
             return found[0]
@@ -85,7 +88,7 @@ class Table:
         raise InputError(f"{self.path}: there is no column {name}. {hint} Choose one with {key}.")
 
     def numbers(self, column: int, words: bool = False) -> Array:
-        """NaN where a value is missing. With `words`, true and false count as 1 and 0."""
+        """Parses a column, with NaN where it is empty. With `words`, true and false are 1 and 0."""
         codes, distinct = pd.factorize(self.columns[column])
         values = np.empty(len(distinct))
         for code, text in enumerate(distinct):
@@ -99,7 +102,7 @@ class Table:
         return values[codes]
 
     def is_numeric(self, column: int, words: bool = False) -> bool:
-        """Judged by the first values, so that one bad cell further down is reported as such."""
+        """Tells whether a column starts with numbers. `numbers` reports a bad cell further down."""
         cells = self.columns[column]
         known = [text for text in cells.unique() if text.strip().lower() not in _MISSING]
         first = [_number(text, words) for text in known[:5]]
@@ -107,14 +110,15 @@ class Table:
 
 
 def matches(name: str, names: Sequence[str]) -> list[int]:
-    """Those that `name` may mean, whatever their letter case, spacing or bracketed note."""
-    for simplify in (str, _plain, _without_note):
+    """Returns the positions of the names that match, ignoring case, spacing and notes if needed."""
+    for simplify in (str, _plain, _plain_without_note):
         if found := [i for i, other in enumerate(names) if simplify(other) == simplify(name)]:
             return found
     return []
 
 
 def read_table(path: Path, text: str, reading: Reading) -> Table:
+    """Splits the text into columns, and parses its dates and times as the building's clock."""
     cells = split_cells(path, with_numeric_months(text), DATE.match, "a date and time")
     stamps, used = _stamps(cells)
     stated = [
@@ -132,10 +136,12 @@ def read_table(path: Path, text: str, reading: Reading) -> Table:
     kept = [i for i, name in enumerate(cells.header) if name and i not in used]
     names, columns = [cells.header[i] for i in kept], [cells.columns[i] for i in kept]
     in_utc = stamps.iloc[[0, -1]].str.contains(r"(?i)(?:z|utc|gmt|\+00:?00)$").all()
-    notes = [
-        f"{path.name} is in UTC, which is taken for the building's clock; "
-        f"{reading.section}.timezone changes that"
-    ] * bool(in_utc and reading.timezone is None)
+    notes = []
+    if in_utc and reading.timezone is None:
+        notes.append(
+            f"{path.name} is in UTC, which is taken for the building's clock; "
+            f"{reading.section}.timezone changes that"
+        )
     return Table(path, times, cells.lines, names, columns, order, notes)
 
 
@@ -162,6 +168,7 @@ def _number(text: str, words: bool) -> float | None:
 
 
 def without_note(name: str) -> str:
+    """Removes the bracketed note, such as a unit, from a column's name."""
     return re.sub(r"\s*[(\[].*", "", name) or name
 
 
@@ -169,5 +176,5 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _without_note(name: str) -> str:
+def _plain_without_note(name: str) -> str:
     return _plain(without_note(name))

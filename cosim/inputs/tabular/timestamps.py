@@ -28,7 +28,7 @@ Times = NDArray[np.datetime64]
 
 
 class BadStamp(Exception):
-    """`row` is the position of the first stamp at fault. `key` names the setting that helps."""
+    """A time stamp cannot be read. `row` is its position, and `key` the setting that helps."""
 
     def __init__(self, row: int, cause: str, key: str | None = None) -> None:
         super().__init__(cause)
@@ -55,7 +55,7 @@ def _full_year(year: int) -> int:
 def parse_stamps(
     stamps: "pd.Series[str]", order: str | None, timezone: str | None
 ) -> tuple[Times, str | None]:
-    """Local clock times, and the order of day and month where that had to be decided."""
+    """Returns local clock times, and the order of day and month where that had to be decided."""
     # Dates and times of day repeat, so each distinct one is parsed once.
     parts = pc.extract_regex(
         pa.array(stamps), r"^\s*(?:(?P<date>[\d./-]+)[T,\s]*)?(?P<time>(?s:.*?))\s*$"
@@ -140,7 +140,9 @@ def _time_of_day(text: str) -> tuple[float, float]:
 
 
 def _offset(text: str | None) -> float:
-    if text is None or text.isalpha():
-        return np.nan if text is None else 0.0
+    if text is None:
+        return np.nan
+    if text.isalpha():  # Z, UTC or GMT
+        return 0.0
     digits = text[1:].replace(":", "")
     return (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60) * (-1 if text[0] == "-" else 1)
