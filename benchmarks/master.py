@@ -51,9 +51,10 @@ def ours(packages: Packages, isolate: bool = False) -> Timing:
     signals = [signal for component in components for signal in component.outputs]
     system = System(components, STEP, STEPS, [Column(signal, [signal]) for signal in signals])
     blocks: list[Any] = []
-    with Master(system, Wiring(system)) as master:
+    with Master(system, Wiring(system), lambda _, rows: blocks.append(rows)) as master:
         began = perf_counter()
-        master.run(lambda _, rows: blocks.append(rows))
+        master.advance(STEPS)
+        master.flush()
         return perf_counter() - began, blocks[-1][-1, signals.index("Room.T")]
 
 

@@ -10,10 +10,11 @@ from pydantic import BaseModel, PlainSerializer
 from pydantic.fields import FieldInfo
 
 from cosim.building.catalog import modelica_defaults
+from cosim.experiment.comfort import SEASONS
+from cosim.experiment.data import ReadingKeys
 from cosim.experiment.json_schema import json_schema, meanings
 from cosim.experiment.messages import tables_in
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import SEASONS, ReadingKeys
 from cosim.study.schema import Days, Study
 
 HEADING = """\

@@ -36,3 +36,16 @@ def run(tmp_path):
         return cosim.run(EXPERIMENTS / file, next(folders), short | (overrides or {}), **options)
 
     return run
+
+
+@pytest.fixture
+def constant(tmp_path):
+    """Keys for steady weather, and rooms that are always in use (1) or never (0)."""
+
+    def keys(outdoor, occupancy):
+        lines = (f"2013-01-{day} 00:00,{outdoor},0,1\n" for day in (14, 15, 16, 17, 18, 19, 20, 21))
+        (tmp_path / "still.csv").write_text("time,T,0,1\n" + "".join(lines))
+        files = dict.fromkeys(("weather.file", "occupancy.file"), tmp_path / "still.csv")
+        return files | {"occupancy.columns": list(occupancy)}
+
+    return keys

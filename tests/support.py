@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 from pydantic import TypeAdapter
 
-from cosim.building.control import supervisor_settings
+from cosim.building.description import describe
+from cosim.building.supervisor import supervisor_settings
+from cosim.components.takeover import Takeover
 from cosim.controllers.mpc.settings import Settings
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import export_modelica, user_model
@@ -39,7 +41,8 @@ def cli(*arguments, **options):
 
 def settings_of(file, overrides):
     experiment = load_experiment(EXPERIMENTS / file, overrides)
-    return TypeAdapter(Settings).validate_python(supervisor_settings(experiment))
+    settings = supervisor_settings(describe(experiment), experiment.control, Takeover([]))
+    return TypeAdapter(Settings).validate_python(settings)
 
 
 def spot_fmu(name, modifications=""):
@@ -54,10 +57,11 @@ def export_text(folder, text):
 
 
 def simulate(components, step, ticks, units=None):
-    """The master's outcome, and a table of every signal."""
+    """The master after the run, and a table of every signal."""
     names = [signal for component in components for signal in component.outputs]
     system = System(components, step, ticks, [Column(name, [name]) for name in names], units or {})
     blocks = [np.empty((0, len(names)))]
-    with Master(system, Wiring(system)) as master:
-        outcome = master.run(lambda _, rows: blocks.append(rows))
-    return outcome, pd.DataFrame(np.vstack(blocks), columns=names)
+    with Master(system, Wiring(system), lambda _, rows: blocks.append(rows)) as master:
+        master.advance(ticks)
+        master.flush()
+    return master, pd.DataFrame(np.vstack(blocks), columns=names)

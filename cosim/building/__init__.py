@@ -1,1 +1,1 @@
-"""Expands zones and rooms into components, and measures comfort and energy."""
+"""Turns zones and rooms into components, and measures comfort and energy."""

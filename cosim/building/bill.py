@@ -1,28 +1,33 @@
 """Energy, what it costs and emits, and its peak, summed over the recorded rows as they come."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
 
 from cosim.building.signals import CENTRAL_USES, SPOT_USES
-from cosim.experiment.schema import Experiment
 from cosim.fmi.model import Array
+from cosim.master.clock import Clock
 
 _QUARTER = 900.0  # s
 _SUMS = {"prices": "cost", "emissions": "emissions_kg"}
 
 
 class Bill:
-    def __init__(self, experiment: Experiment) -> None:
-        self._step = experiment.run.step
+    """Sums energy by use, and cost and emissions by carrier for the rates among `columns`."""
+
+    def __init__(self, clock: Clock, columns: Container[str]) -> None:
+        self._step = clock.step
         self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
-        self._sums = {name: {"heat": 0.0, "electricity": 0.0} for name in experiment.rates}
+        rated = [name for name in _SUMS if f"{name}.heat" in columns]
+        self._sums = {name: {"heat": 0.0, "electricity": 0.0} for name in rated}
         self._peaks = {
-            name: Peak(experiment.start_clock, self._step) for name in ("total", "electricity")
+            name: Peak(clock.seconds_since_midnight, clock.step)
+            for name in ("total", "electricity")
         }
 
     def add(self, column: Callable[[str], Array]) -> None:
+        """Adds a block of rows. `column` gives a signal's values in them."""
         hours, power = self._step / 3600, {use: column(f"power.{use}") for use in self._energy}
         for use, values in power.items():
             self._energy[use] += float(values.sum()) * hours
@@ -34,8 +39,16 @@ class Bill:
         self._peaks["total"].add(heat + carriers["electricity"])
         self._peaks["electricity"].add(carriers["electricity"])
 
+    def totals(self) -> dict[str, float]:
+        """Returns the energy, and the cost and emissions where there are rates."""
+        return {name: sum(part.values()) for name, part in self._parts().items()}
+
+    def _parts(self) -> dict[str, dict[str, float]]:
+        return {"energy_kwh": self._energy} | {_SUMS[n]: sums for n, sums in self._sums.items()}
+
     def summary(self) -> dict[str, Any]:
-        parts = {"energy_kwh": self._energy} | {_SUMS[n]: sums for n, sums in self._sums.items()}
+        """Returns the summary's figures of energy, cost, emissions and peak power."""
+        parts = self._parts()
         return {
             **{name: {"total": sum(part.values()), **part} for name, part in parts.items()},
             "peak_kw": {name: peak.highest() for name, peak in self._peaks.items()},
@@ -51,6 +64,7 @@ class Peak:
         """The largest energy of a finished quarter, and that of the one under way."""
 
     def add(self, power: Array) -> None:
+        """Adds the mean power, in kW, of each of some further steps."""
         times = self._clock + np.arange(len(power) + 1) * self._step
         energy = self._open + np.concatenate([[0], np.cumsum(power) * self._step])
         ends = np.arange(times[0] // _QUARTER + 1, times[-1] // _QUARTER + 1) * _QUARTER
@@ -59,4 +73,5 @@ class Peak:
         self._clock, self._open = times[-1], quarters[-1]
 
     def highest(self) -> float:
+        """Returns the peak so far, in kW."""
         return float(max(self._closed, self._open)) / _QUARTER

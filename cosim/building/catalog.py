@@ -1,79 +1,81 @@
-"""The built-in FMUs, and the defaults that the Modelica package gives an experiment."""
+"""The built-in FMUs, and how the experiment's keys map onto the Modelica package."""
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from importlib import resources
 from typing import Any
 
-from cosim.experiment.schema import Experiment
+from cosim.building.description import Building
+from cosim.components.factory import Factory
+from cosim.experiment.plant import Ahu, InModelica, Physics, Spot
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import parameter_defaults
+from cosim.fmi.model import Model
 from cosim.slave.spec import ControllerSpec
 
 _CATALOG = tomllib.loads(resources.files("cosim.fmus").joinpath("catalog.toml").read_text())
-KILO = 1000.0
-
-# For each Modelica class and parameter: the experiment's key, and SI units per unit of that key.
-_PARAMETERS = {
-    "Spot.Room": {
-        "C": ("physics", "capacity", KILO),
-        "G": ("physics", "envelope", KILO),
-        "Q_flow_load": ("physics", "load", KILO),
-        "deskGain": ("physics", "desk_gain", 1.0),
-        "cp": ("physics", "air_heat_capacity", KILO),
-    },
-    "Spot.SpotRegion": {
-        "C": ("physics", "desk_capacity", KILO),
-        "G": ("physics", "desk_conductance", KILO),
-        "heatReturn": ("physics", "heat_return", 1.0),
-        "P_heater": ("spot", "heater_power", KILO),
-        "k_fan": ("spot", "fan_power", KILO),
-    },
-    "Spot.AirHandler": {
-        "eta_heating": ("ahu", "heating_efficiency", 1.0),
-        "eta_cooling": ("ahu", "cooling_efficiency", 1.0),
-        "k_fan": ("ahu", "fan_coefficient", KILO),
-        "rho": ("physics", "air_density", 1.0),
-        "cp": ("physics", "air_heat_capacity", KILO),
-    },
-}
+_TABLES: dict[str, Any] = {"physics": Physics, "spot": Spot, "ahu": Ahu}
+_KEYS = [
+    (table, key, mark)
+    for table, keys in _TABLES.items()
+    for key, field in keys.model_fields.items()
+    for mark in field.metadata
+    if isinstance(mark, InModelica)
+]
 
 
 def modelica_defaults() -> dict[str, dict[str, float]]:
+    """Returns the defaults that the Modelica package gives the experiment's keys, by table."""
+    by_model = {
+        model: parameter_defaults(ModelSource(f"Spot.{model}", (spot_package(),)))
+        for model in dict.fromkeys(mark.model for _, _, mark in _KEYS)
+    }
     defaults: dict[str, dict[str, float]] = {}
-    for name, parameters in _PARAMETERS.items():
-        values = parameter_defaults(ModelSource(name, (spot_package(),)))
-        for parameter, (table, key, scale) in parameters.items():
-            if parameter in values:
-                defaults.setdefault(table, {}).setdefault(key, values[parameter] / scale)
+    for table, key, mark in _KEYS:
+        if (value := by_model[mark.model].get(mark.parameter)) is not None:
+            defaults.setdefault(table, {}).setdefault(key, value / mark.scale)
     return defaults
 
 
-def modelica_parameters(name: str, experiment: Experiment) -> dict[str, float]:
-    """The experiment's values for a Modelica class, in SI units."""
+def modelica_values(model: str, building: Building) -> dict[str, float]:
+    """Returns the building's values for the parameters of a Modelica class, in SI units."""
     return {
-        parameter: getattr(getattr(experiment, table), key) * scale
-        for parameter, (table, key, scale) in _PARAMETERS[name].items()
+        mark.parameter: getattr(getattr(building, table), key) * mark.scale
+        for table, key, mark in _KEYS
+        if mark.model == model
     }
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """What to export, and the FMU's name."""
+def plant_model(
+    factory: Factory, name: str, structure: Mapping[str, Any], values: Mapping[str, Any]
+) -> tuple[Model, dict[str, float]]:
+    """Returns an instance of a Modelica FMU of the catalog, and the parameters to set on it.
 
-    name: str
-    source: ModelSource | ControllerSpec
+    Only `structure` decides which FMU is built. In both tables a list stands for an array, and an
+    inner table for an array of components.
+    """
+    modifications = {**structure, **values} if factory.standalone else structure
+    source = ModelSource(_CATALOG["modelica"][name], (spot_package(),), _modifier(modifications))
+    return factory.modelica_model(source, name), dict(_scalars(values))
 
 
-def modelica_recipe(name: str, modifications: Mapping[str, Any]) -> Recipe:
-    return Recipe(
-        name, ModelSource(_CATALOG["modelica"][name], (spot_package(),), _modifier(modifications))
-    )
+def controller_model(
+    factory: Factory, name: str, settings: Mapping[str, Any], parameters: Mapping[str, float]
+) -> Model:
+    """Returns an instance of a controller of the catalog. Only `settings` decide which is built."""
+    spec = ControllerSpec(_CATALOG["controllers"][name], settings)
+    return factory.controller_model(spec, name, parameters)
 
 
-def controller_recipe(name: str, settings: Mapping[str, Any]) -> Recipe:
-    return Recipe(name, ControllerSpec(_CATALOG["controllers"][name], settings))
+def _scalars(values: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            for inner, items in value.items():
+                yield from ((f"{name}[{i}].{inner}", item) for i, item in enumerate(items, 1))
+        elif isinstance(value, list):
+            yield from ((f"{name}[{i}]", item) for i, item in enumerate(value, 1))
+        else:
+            yield name, value
 
 
 def _modifier(values: Mapping[str, Any]) -> str:

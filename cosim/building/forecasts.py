@@ -1,133 +1,85 @@
-"""What the supervisor is told of the coming slots. The plant gets the truth."""
+"""How the forecasts of weather and occupancy differ from the truth, which the plant gets."""
 
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.building.sources import CARRIERS, Conditions, slot_clock, slots
+from cosim.building.description import Room
+from cosim.components.forecasts import Forecaster, Predict
+from cosim.components.horizon import Horizon, Slots
+from cosim.components.source import Source
 from cosim.controller import CLOCK_SLACK
 from cosim.errors import InputError
-from cosim.experiment.schema import RATES_OF_OBJECTIVE, Experiment
+from cosim.experiment.forecast import Forecast
 from cosim.inputs.series import DAY, Array
-from cosim.master.functions import function
-from cosim.master.system import Component
+from cosim.master.clock import Clock
 
 # BOPTEST's medium level, an AR(1) by the hour, in K.
 _FIRST_ERROR, _ERROR_MEMORY, _ERROR_NOISE = (0.15, 1.2), 0.93, 0.6
-_LEAST_WEIGHT = 0.01  # at zero or below, a plan would waste without end
-_PRESENCE, _OUTDOOR = 1, 2  # they set the random streams apart from each other and from the data's
+# These set the random streams apart from each other, and from those of the generated data.
+_OCCUPANCY_STREAM, _OUTDOOR_STREAM = 1, 2
 
 
-def forecast_signal(signal: str, slot: int) -> str:
-    return f"forecast.{signal}[{slot}]"
-
-
-class Horizon:
-    """The slots that lie ahead at some time."""
-
-    def __init__(self, experiment: Experiment, time: float) -> None:
-        (period, phase), step = slot_clock(experiment), experiment.run.step
-        tick = round(time / step)
-        self.now = time
-        self._ends = np.arange(1, slots(experiment) + 1) * period - (tick + phase) % period
-        self._starts = np.concatenate([[0], self._ends[:-1]])
-        self.times = (tick + np.arange(self._ends[-1])) * step
-        self.slot_times = self.times[self._starts]
-
-    def means(self, samples: NDArray[np.generic]) -> Array:
-        """Of samples at `times`, with the slots last."""
-        sums = np.add.reduceat(samples.astype(float), self._starts)
-        return np.asarray(sums.T / (self._ends - self._starts))
-
-
-def forecasts(experiment: Experiment, conditions: Conditions) -> Iterator[Component]:
-    def component(
-        name: str, signals: dict[str, str], predict: Callable[[Horizon], Array]
-    ) -> Component:
-        ahead = range(1, slots(experiment) + 1)
-        outputs = {forecast_signal(s, k): unit for s, unit in signals.items() for k in ahead}
-        made = function(
-            name, {}, outputs, lambda time, _: predict(Horizon(experiment, time)), "forecast"
-        )
-        period, phase = slot_clock(experiment)
-        return replace(made, period=period, phase=phase)
-
-    rooms = {f"{room.name}.occupancy": "1" for room in experiment.rooms}
-    yield component("weather forecast", {"outdoor.T": "degC"}, _outdoor(experiment, conditions))
-    yield component("presence forecast", rooms, _presence(experiment, conditions))
-    if table := RATES_OF_OBJECTIVE.get(experiment.control.objective):
-        weights = {f"weight.{carrier}": "1" for carrier in CARRIERS}
-        yield component("weights", weights, _weights(experiment, conditions, table))
-
-
-def _outdoor(experiment: Experiment, conditions: Conditions) -> Callable[[Horizon], Array]:
-    size, run = experiment.forecast.outdoor_error, experiment.run
+def weather_forecaster(truth: Source, keys: Forecast, clock: Clock, seed: int) -> Forecaster:
+    """Returns the weather's forecaster, whose outdoor temperature may have an error."""
+    if not keys.outdoor_error:
+        return Forecaster(truth)
+    column = list(truth.units).index("outdoor.T")
 
     def predict(horizon: Horizon) -> Array:
-        truth = conditions.weather.at(horizon.times)
-        if not size:
-            return horizon.means(truth)
         # A new forecast comes out each hour.
-        hour = run.start.toordinal() * 24 + int((experiment.start_clock + horizon.now) // 3600)
-        random, leads = (
-            np.random.default_rng([run.seed, hour, _OUTDOOR]),
-            horizon.times - horizon.now,
-        )
+        hours_since_midnight = int((clock.seconds_since_midnight + horizon.now) // 3600)
+        hour = clock.start.toordinal() * 24 + hours_since_midnight
+        random = np.random.default_rng([seed, hour, _OUTDOOR_STREAM])
+        leads = (horizon.times - horizon.now) / 3600
         errors = [0.0, random.normal(*_FIRST_ERROR)]
-        while (len(errors) - 1) * 3600 < leads[-1]:
+        while len(errors) - 1 < leads[-1]:
             errors.append(_ERROR_MEMORY * errors[-1] + random.normal(0, _ERROR_NOISE))
-        return horizon.means(truth + size * np.interp(leads / 3600, range(len(errors)), errors))
+        values = truth.at(horizon.times).copy()
+        values[:, column] += keys.outdoor_error * np.interp(leads, range(len(errors)), errors)
+        return horizon.means(values)
 
-    return predict
+    return Forecaster(truth, predict)
 
 
-def _presence(experiment: Experiment, conditions: Conditions) -> Callable[[Horizon], Array]:
-    forecast, presence = experiment.forecast, conditions.presence
-
-    def actual(horizon: Horizon) -> Array:
-        return horizon.means(presence.at(horizon.times))
-
-    if forecast.occupancy == "actual" and not forecast.occupancy_error:
-        return actual
-    guess = (
-        _learned(experiment, conditions)
-        if forecast.occupancy == "learned"
-        else _with_errors(experiment, actual)
-    )
+def occupancy_forecaster(
+    truth: Source, keys: Forecast, rooms: Sequence[Room], slots: Slots, seed: int
+) -> Forecaster:
+    """Returns the occupancy's forecaster. An imperfect one measures the first slot."""
+    if keys.occupancy == "learned":
+        guess = _learned(truth, keys, slots.clock)
+    elif keys.occupancy_error:
+        guess = _with_errors(truth, keys, rooms, slots, seed)
+    else:
+        return Forecaster(truth)
 
     def predict(horizon: Horizon) -> Array:
         guessed = guess(horizon)
-        guessed[:, 0] = presence.at(horizon.now)
+        guessed[:, 0] = truth.at(horizon.now)
         return guessed
 
-    return predict
+    return Forecaster(truth, predict)
 
 
 def _with_errors(
-    experiment: Experiment, actual: Callable[[Horizon], Array]
-) -> Callable[[Horizon], Array]:
-    """As with a wrong calendar, a slot stays wrong until it comes."""
-    forecast, run, period = experiment.forecast, experiment.run, experiment.control.period
-    share, (opens, closes) = forecast.occupancy_error, forecast.working_hours
+    truth: Source, keys: Forecast, rooms: Sequence[Room], slots: Slots, seed: int
+) -> Predict:
+    """Inverts runs of working-hour slots. As with a wrong calendar, each stays wrong until due."""
+    share, (opens, closes), clock = keys.occupancy_error, keys.working_hours, slots.clock
     # A Markov chain. A large share needs runs longer than were asked for.
-    to_right = min(period / forecast.error_length, 1, (1 - share) / share)
+    to_right = min(slots.length / keys.error_length, 1, (1 - share) / share)
     to_wrong = to_right * share / (1 - share) if share < 1 else 1
-    hours = np.arange(0, DAY, period) / 3600
+    hours = np.arange(0, DAY, slots.length) / 3600
+    columns = [zlib.crc32(room.occupancy_column.encode()) for room in rooms]
 
     @lru_cache(maxsize=32)
     def wrong_on(day: int) -> NDArray[np.bool_]:
-        columns = (zlib.crc32((room.occupancy or "").encode()) for room in experiment.rooms)
-        draws = np.array(
-            [
-                np.random.default_rng([run.seed, day, c, _PRESENCE]).random(len(hours))
-                for c in columns
-            ]
-        )
+        streams = (np.random.default_rng([seed, day, c, _OCCUPANCY_STREAM]) for c in columns)
+        draws = np.array([stream.random(len(hours)) for stream in streams])
         wrong = [draws[:, 0] < share]
         for draw in draws.T[1:]:
             wrong.append(np.where(wrong[-1], draw >= to_right, draw < to_wrong))
@@ -135,49 +87,39 @@ def _with_errors(
         return np.asarray(np.array(wrong) & working[:, None])
 
     def predict(horizon: Horizon) -> Array:
-        days, seconds = np.divmod(experiment.start_clock + horizon.slot_times + CLOCK_SLACK, DAY)
+        since_midnight = clock.seconds_since_midnight + horizon.slot_times + CLOCK_SLACK
         wrong = [
-            wrong_on(run.start.toordinal() + int(day))[int(second // period)]
-            for day, second in zip(days, seconds, strict=True)
+            wrong_on(clock.start.toordinal() + int(day))[int(second // slots.length)]
+            for day, second in zip(*np.divmod(since_midnight, DAY), strict=True)
         ]
-        truth = actual(horizon)
-        return np.where(np.transpose(wrong), truth == 0, truth)
+        actual = horizon.means(truth.at(horizon.times))
+        return np.where(np.transpose(wrong), actual == 0, actual)
 
     return predict
 
 
-def _learned(experiment: Experiment, conditions: Conditions) -> Callable[[Horizon], Array]:
-    forecast, presence, clock = experiment.forecast, conditions.presence, experiment.start_clock
-    if presence.times[0] > -clock - DAY or forecast.history < DAY:
+def _learned(truth: Source, keys: Forecast, clock: Clock) -> Predict:
+    """Expects a room to be used where it was often enough, at that time on that weekday."""
+    midnight = -clock.seconds_since_midnight
+    if truth.known_from > midnight - DAY or keys.history < DAY:
         raise InputError(
-            "forecast.occupancy: learning needs at least a whole day of presence before the run's "
-            "first. Start later, or lengthen forecast.history."
+            "forecast.occupancy: learning needs at least a whole day of occupancy before the "
+            "run's first. Start later, or lengthen forecast.history."
         )
 
     def predict(horizon: Horizon) -> Array:
-        today = (clock + horizon.now + CLOCK_SLACK) // DAY * DAY - clock
-        first = max(presence.times[0], today - forecast.history)
-        days = np.arange(1, (horizon.times[-1] - first) // DAY + 1)
-        earlier = horizon.times - days[:, None] * DAY
+        today = (horizon.now - midnight + CLOCK_SLACK) // DAY * DAY + midnight
+        first = max(truth.known_from, today - keys.history)
+        days_back = np.arange(1, (horizon.times[-1] - first) // DAY + 1)
+        earlier = horizon.times - days_back[:, None] * DAY
         known = (first <= earlier) & (earlier < today - CLOCK_SLACK)
         # Until a weekday has been seen, all days stand in for it.
-        alike = known & (days % 7 == 0)[:, None]
-        used = np.where(alike.any(axis=0), alike, known)
+        same_weekday = known & (days_back % 7 == 0)[:, None]
+        used = np.where(same_weekday.any(axis=0), same_weekday, known)
         rows = used.any(axis=1)
-        seen = presence.at(np.where(used, earlier, first)[rows]) & used[rows, :, None]
+        occupied = truth.at(np.where(used, earlier, first)[rows]) >= 0.5
+        seen = occupied & used[rows, :, None]
         chance = horizon.means(seen.sum(axis=0) / used.sum(axis=0)[:, None])
-        return np.asarray(1.0 * (chance >= forecast.threshold - 1e-9))
+        return np.asarray(1.0 * (chance >= keys.threshold - 1e-9))
 
     return predict
-
-
-def _weights(
-    experiment: Experiment, conditions: Conditions, table: str
-) -> Callable[[Horizon], Array]:
-    """Rates over their mean, so that the penalty keeps its worth in any currency."""
-    rates = [conditions.rates[f"{table}.{carrier}"] for carrier in CARRIERS]
-    times = np.arange(0, experiment.run.duration, experiment.control.period)
-    scale = np.abs([rate.at(times) for rate in rates]).mean() or 1.0
-    return lambda horizon: np.maximum(
-        [horizon.means(rate.at(horizon.times)) / scale for rate in rates], _LEAST_WEIGHT
-    )

@@ -1,32 +1,26 @@
 """Signals that must be of one instant, and so are stateless functions instead of FMU outputs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from cosim.building.signals import signal_units
-from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import Room, Zone
+from cosim.building.description import Building, Room, Zone
 from cosim.master.functions import Formula, function
 from cosim.master.system import Component
+from cosim.units import Unit
 
 
-def flow_share(zone: Zone, room: Room) -> float:
-    return room.size / sum(member.size for member in zone.rooms)
-
-
-def formulas(experiment: Experiment) -> Iterator[Component]:
-    units, zones, rooms = signal_units(experiment), experiment.zones, experiment.rooms
-    plain = [room for room in rooms if not experiment.has_spot(room)]
+def formulas(building: Building, units: Mapping[str, Unit], ticks: int) -> Iterator[Component]:
+    """Yields the components that derive flows, temperatures and PMV in a run of `ticks`."""
+    zones, rooms, count = building.zones, building.rooms, len(building.rooms)
 
     def formula(name: str, inputs: list[str], outputs: list[str], rule: Formula) -> Component:
         return function(name, {s: units[s] for s in inputs}, {s: units[s] for s in outputs}, rule)
 
     zone_of = np.array([z for z, zone in enumerate(zones) for _ in zone.rooms])
-    shares = np.array([flow_share(zone, room) for zone in zones for room in zone.rooms])
-    density, pmv = experiment.physics.air_density, experiment.comfort.pmv_model.pmv
-    count = len(rooms)
+    shares = np.array([room.flow_share for room in rooms])
+    density, pmv = building.physics.air_density, building.comfort.pmv_model.pmv
 
     yield formula(
         "flow shares",
@@ -53,9 +47,9 @@ def formulas(experiment: Experiment) -> Iterator[Component]:
         _each(rooms, "pmv"),
         lambda _, x: pmv(x[:count], x[count:]),
     )
-    idle = _each(plain, "heater", "fan", "spot_heat", "desk_excess")
+    idle = _each((r for r in rooms if not r.has_spot), "heater", "fan", "spot_heat", "desk_excess")
     zeros = formula("rooms without a SPOT", [], idle, lambda *_: np.zeros(len(idle)))
-    yield replace(zeros, period=experiment.ticks(experiment.run.duration))
+    yield replace(zeros, period=ticks)
 
 
 def _each(owners: Iterable[Room | Zone], *quantities: str) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from cosim.building.bill import Bill
-from cosim.experiment.schema import Experiment
+from cosim.building.description import Building
 from cosim.fmi.model import Array
+from cosim.master.clock import Clock
 
 _DISCOMFORT = ("share", "share_strict", "pmv_hours")
 
@@ -18,28 +19,32 @@ def _mean(values: Iterable[float]) -> float:
 
 
 class Metrics:
-    def __init__(self, experiment: Experiment, columns: Sequence[str]) -> None:
-        self._experiment, self._rooms = experiment, experiment.rooms
+    """Measures a building's energy and comfort from rows with the given `columns`."""
+
+    def __init__(self, building: Building, clock: Clock, columns: Sequence[str]) -> None:
+        self._comfort, self._rooms, self._step = building.comfort, building.rooms, clock.step
         self._position = {name: position for position, name in enumerate(columns)}
-        self._low, self._high = np.array([experiment.band(room) for room in self._rooms]).T
-        self._bill = Bill(experiment)
+        self._low, self._high = np.array([room.band for room in self._rooms]).T
+        self._bill = Bill(clock, self._position)
         self._hours: dict[str, Array] = {}
         self._coldest, self._warmest = np.full((2, len(self._rooms)), np.nan)
 
     def add(self, rows: Array) -> None:
+        """Adds a block of rows."""
+
         def each_room(quantity: str) -> Array:
             return rows[:, [self._position[f"{room.name}.{quantity}"] for room in self._rooms]]
 
-        hours = self._experiment.run.step / 3600
+        hours = self._step / 3600
         self._bill.add(lambda signal: rows[:, self._position[signal]])
         occupied, pmv = each_room("occupancy") >= 0.5, each_room("pmv")
         outside = occupied * np.maximum(np.maximum(self._low - pmv, pmv - self._high), 0)
-        comfort, T = self._experiment.comfort, each_room("T")
+        comfort, T = self._comfort, each_room("T")
         past_limits = np.abs(T - T.clip(*comfort.limits))
         for name, samples in {
             "occupied": occupied,
             "outside": outside > 0,
-            "well_outside": outside > self._experiment.comfort.tolerance,
+            "well_outside": outside > self._comfort.tolerance,
             "pmv": outside,
             "kelvin": np.where(occupied, outside / comfort.pmv_model.temperature, past_limits),
             "heater": each_room("heater"),
@@ -49,7 +54,12 @@ class Metrics:
         self._coldest = np.fmin(self._coldest, T.min(axis=0))
         self._warmest = np.fmax(self._warmest, T.max(axis=0))
 
+    def totals(self) -> dict[str, float]:
+        """Returns the bill's totals, and the PMV-hours of all rooms together."""
+        return self._bill.totals() | {"pmv_hours": float(np.sum(self._hours.get("pmv", 0.0)))}
+
     def summary(self) -> dict[str, Any]:
+        """Returns the summary's figures for the building and for each room."""
         rooms = {room.name: self._room(j) for j, room in enumerate(self._rooms) if self._hours}
         in_use = [figures for figures in rooms.values() if figures["occupied_hours"] > 0]
         return {
@@ -64,7 +74,7 @@ class Metrics:
 
     def _room(self, j: int) -> dict[str, Any]:
         hours = {name: float(values[j]) for name, values in self._hours.items()}
-        band = self._experiment.band(self._rooms[j])
+        band = self._rooms[j].band
         return {
             "share": hours["well_outside"] / (hours["occupied"] or 1),
             "share_strict": hours["outside"] / (hours["occupied"] or 1),
@@ -77,7 +87,5 @@ class Metrics:
             "T_min": float(self._coldest[j]),
             "T_max": float(self._warmest[j]),
             "pmv_band": list(band),
-            "temperature_band": list(
-                map(self._experiment.comfort.pmv_model.still_air_temperature, band)
-            ),
+            "temperature_band": list(map(self._comfort.pmv_model.still_air_temperature, band)),
         }

@@ -1,14 +1,12 @@
 """The record of the supervisor's plans, taken from the rows as they come."""
 
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from cosim.building.sources import slot_clock
+from cosim.components.horizon import Slots
 from cosim.errors import listing
-from cosim.experiment.schema import Experiment
 from cosim.fmi.model import Array
 
 HEADINGS = (
@@ -29,14 +27,17 @@ _FAILED = {
 }
 
 
-def plan_variables(experiment: Experiment) -> list[str]:
-    rooms = range(1, len(experiment.rooms) + 1)
+def plan_variables(room_count: int) -> list[str]:
+    """Returns the supervisor's outputs that describe its last plan."""
+    rooms = range(1, room_count + 1)
     return [*_FIGURES, *(f"{name}[{j}]" for name in ("outside", "outside_at") for j in rooms)]
 
 
 class PlanLog:
-    def __init__(self, experiment: Experiment) -> None:
-        self._experiment, self._rooms = experiment, [room.name for room in experiment.rooms]
+    """Counts the plans, and remembers the first that failed or missed a band."""
+
+    def __init__(self, rooms: Sequence[str], slots: Slots) -> None:
+        self._rooms, self._slots = rooms, slots
         self.totals: dict[str, Any] = {
             "plans": 0,
             "failures": 0,
@@ -49,8 +50,8 @@ class PlanLog:
 
     def add(self, times: Array, rows: Array) -> Iterator[list[Any]]:
         """Takes rows of `plan_variables`, and gives one of `HEADINGS` for each new plan."""
-        period, phase = slot_clock(self._experiment)
-        ticks = np.rint(times / self._experiment.run.step)
+        period, phase = self._slots.period, self._slots.phase
+        ticks = np.rint(times / self._slots.clock.step)
         due = ((ticks + phase) % period == 0) | (ticks == 0)
         for time, row in zip(times[due].tolist(), rows[due], strict=True):
             cost, code, iterations, seconds = row[: len(_FIGURES)].tolist()
@@ -61,7 +62,7 @@ class PlanLog:
             counts = (1, failed, int(iterations), seconds, len(unmet) > 0)
             for key, count in zip(self.totals, counts, strict=True):
                 self.totals[key] += count
-            for j in unmet:
+            for j in unmet.tolist():
                 self._first_unmet.setdefault(self._rooms[j], at[j])
             if failed and not self._first_failure:
                 self._first_failure = f"{self._clock(time)} ({status})"
@@ -77,9 +78,10 @@ class PlanLog:
             ]
 
     def _clock(self, time: float) -> str:
-        return f"{self._experiment.run.start + timedelta(seconds=time):%Y-%m-%d %H:%M}"
+        return f"{self._slots.clock.date_at(time):%Y-%m-%d %H:%M}"
 
     def notes(self) -> Iterator[str]:
+        """Yields a note on failed plans, and one on plans that missed a band."""
         if self._first_failure:
             yield f"the first failed plan was at {self._first_failure}"
         if self._first_unmet:

@@ -1,24 +1,24 @@
-"""The signals of a building: their units, and which are recorded."""
+"""The signals of a building: their units, which are commands, and which are recorded."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 
 from cosim import units
-from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import Room
+from cosim.building.description import Building, Room
+from cosim.components.caller import Control
+from cosim.components.configured import BuiltInSignals
+from cosim.components.source import Source
 from cosim.master.system import Column
 from cosim.units import Unit
 
 CENTRAL_USES = ("heating", "cooling", "fan")
 SPOT_USES = ("spot_heater", "spot_fan")
 
-_CENTRAL = {
-    "outdoor.T": "degC",
+_AIR_HANDLER = {
     "ahu.T_supply": "degC",
     "ahu.T_return": "degC",
     "ahu.reuse": "1",
     "ahu.flow": "m3/s",
 }
-_RATES = {"prices": "1/kWh", "emissions": "kg/kWh"}
 _ROOM = {
     "T": "degC",
     "occupancy": "1",
@@ -31,52 +31,66 @@ _ROOM = {
 }
 
 
-def _recorded(experiment: Experiment) -> dict[str, str]:
-    signals = _CENTRAL | {f"{zone.name}.flow": "m3/s" for zone in experiment.zones}
-    signals |= {
-        f"{name}.{carrier}": _RATES[name]
-        for name, table in experiment.rates.items()
-        for carrier, _ in table
+def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSignals:
+    """Returns every signal that a component can take over. `sources` give the boundary signals."""
+    names = _recorded(building) | {f"power.{use}": "kW" for use in CENTRAL_USES}
+    names |= {meter: "kJ" for meters in _meters(building).values() for meter in meters}
+    names |= {f"{room.name}.T_desk": "degC" for room in building.rooms}
+    parsed = {unit: units.parse(unit) for unit in set(names.values())}
+    signals = _boundary(sources) | {name: parsed[unit] for name, unit in names.items()}
+    signals |= {f"{room.name}.desk_excess": units.difference("K") for room in building.rooms}
+    not_installed = _spot_commands(room for room in building.rooms if not room.has_spot)
+    return BuiltInSignals(signals, commands(building).keys(), not_installed.keys())
+
+
+def central_commands(building: Building) -> dict[str, Control]:
+    """Returns the supervisor's commands, each with its value at rest and its physical range."""
+    return {
+        "ahu.T_supply": Control(start=building.initial_temperature, low=-273.15),
+        "ahu.reuse": Control(start=0, low=0, high=1),
+        **{f"{zone.name}.flow": Control(start=0, low=0) for zone in building.zones},
     }
-    for room in experiment.rooms:
-        quantities = _ROOM | ({"T_desk": "degC"} if experiment.has_spot(room) else {})
+
+
+def commands(building: Building) -> dict[str, Control]:
+    """Returns all commands: the central ones, each room's flow, and SPOT's."""
+    room_flows = {f"{room.name}.flow": Control(start=0, low=0) for room in building.rooms}
+    return central_commands(building) | room_flows | _spot_commands(building.rooms)
+
+
+def recorded_columns(
+    building: Building, sources: Iterable[Source], taken: Container[str]
+) -> list[Column]:
+    """Returns the columns of the time series. A power that is not `taken` comes from meters."""
+    own = _recorded(building)
+    boundary = (name for name in _boundary(sources) if name not in own)
+    columns = [Column(name, [name]) for name in (*boundary, *own)]
+    for use, meters in _meters(building).items():
+        name = f"power.{use}"
+        metered = name not in taken
+        columns.append(Column(name, meters if metered else [name], metered, units.parse("kW")))
+    return columns
+
+
+def _boundary(sources: Iterable[Source]) -> dict[str, Unit]:
+    return {name: unit for source in sources for name, unit in source.units.items() if unit}
+
+
+def _spot_commands(rooms: Iterable[Room]) -> dict[str, Control]:
+    parts = {"heater": Control(start=0, low=0, high=1), "fan": Control(start=0, low=0)}
+    return {f"{room.name}.{part}": control for room in rooms for part, control in parts.items()}
+
+
+def _recorded(building: Building) -> dict[str, str]:
+    signals = _AIR_HANDLER | {f"{zone.name}.flow": "m3/s" for zone in building.zones}
+    for room in building.rooms:
+        quantities = _ROOM | ({"T_desk": "degC"} if room.has_spot else {})
         signals |= {f"{room.name}.{quantity}": unit for quantity, unit in quantities.items()}
     return signals
 
 
-def _meters(experiment: Experiment) -> dict[str, list[str]]:
-    spots = [room.name for room in experiment.rooms if experiment.has_spot(room)]
+def _meters(building: Building) -> Mapping[str, list[str]]:
     return {
         **{use: [f"energy.{use}"] for use in CENTRAL_USES},
-        **{use: [f"{room}.{use}_energy" for room in spots] for use in SPOT_USES},
+        **{use: [f"{r.name}.{use}_energy" for r in building.spot_rooms] for use in SPOT_USES},
     }
-
-
-def signal_units(experiment: Experiment) -> dict[str, Unit]:
-    """Of every signal that a component can take over."""
-    names = _recorded(experiment) | {f"power.{use}": "kW" for use in CENTRAL_USES}
-    names |= {meter: "kJ" for members in _meters(experiment).values() for meter in members}
-    names |= {f"{room.name}.T_desk": "degC" for room in experiment.rooms}
-    named = {name: units.parse(unit) for name, unit in names.items()}
-    return named | {f"{room.name}.desk_excess": units.difference("K") for room in experiment.rooms}
-
-
-def central_commands(experiment: Experiment) -> set[str]:
-    return {"ahu.T_supply", "ahu.reuse", *(f"{zone.name}.flow" for zone in experiment.zones)}
-
-
-def spot_commands(rooms: Iterable[Room]) -> set[str]:
-    return {f"{room.name}.{part}" for room in rooms for part in ("heater", "fan")}
-
-
-def commands(experiment: Experiment) -> set[str]:
-    room_flows = {f"{room.name}.flow" for room in experiment.rooms}
-    return central_commands(experiment) | room_flows | spot_commands(experiment.rooms)
-
-
-def recorded_columns(experiment: Experiment, taken: Container[str]) -> list[Column]:
-    columns = [Column(name, [name]) for name in _recorded(experiment)]
-    for use, meters in _meters(experiment).items():
-        name, given = f"power.{use}", f"power.{use}" in taken
-        columns.append(Column(name, [name] if given else meters, not given, units.parse("kW")))
-    return columns

@@ -1,43 +1,112 @@
-"""What the user's components take over, and so what the built-in ones leave to them."""
+"""What it means for a building when the user's components take over its signals."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from cosim.experiment.tables import Room
-from cosim.master.system import Component
+from cosim.building.description import Building, Room
+from cosim.components import caller
+from cosim.components.takeover import Takeover
+from cosim.errors import InputError, listing
 
 
-class Takeover:
-    def __init__(self, components: Sequence[Component]) -> None:
-        self.owners = {
-            signal: component for component in components for signal in component.outputs
-        }
-        self.read = {
-            s for component in components for s in component.inputs.values() if isinstance(s, str)
-        }
+def is_swapped(room: Room, takeover: Takeover) -> bool:
+    """Returns whether one of the user's components simulates the room."""
+    return f"{room.name}.T" in takeover.owners
 
-    def has_room(self, room: Room) -> bool:
-        return f"{room.name}.T" in self.owners
 
-    def feels_spot(self, room: Room) -> bool:
-        """Whether SPOT's heat has a way into the room, perhaps through other components."""
-        heat = {
-            f"{room.name}.{signal}" for signal in ("spot_heat", "heater", "desk_excess", "T_desk")
-        }
-        pending, seen = [f"{room.name}.T"], set()
-        while pending:
-            signal = pending.pop()
-            if signal in self.owners and signal not in seen:
-                seen.add(signal)
-                pending += [s for s in self.owners[signal].inputs.values() if isinstance(s, str)]
-                if heat.intersection(pending):
-                    return True
-        return not self.has_room(room)
+def feels_spot(room: Room, takeover: Takeover) -> bool:
+    """Returns whether SPOT's heat has a way into the room, perhaps through other components."""
+    heat = _of(room, "spot_heat", "heater", "desk_excess", "T_desk")
+    return not is_swapped(room, takeover) or bool(heat & takeover.behind(f"{room.name}.T"))
 
-    def remainder(self, component: Component) -> Component:
-        return replace(
-            component, outputs={s: v for s, v in component.outputs.items() if s not in self.owners}
+
+def takeover_notes(building: Building, takeover: Takeover) -> Iterator[str]:
+    """Yields what a takeover leaves out of the model.
+
+    Raises:
+        InputError: A derived signal is taken over as if it were a command.
+    """
+    yield from _derived_signal_notes(building, takeover)
+    if cut_off := [r.name for r in building.spot_rooms if not feels_spot(r, takeover)]:
+        yield (
+            f"SPOT's heat warms only the desk in {listing(cut_off)}, since no input takes "
+            "<room>.spot_heat; the plan allows for that"
         )
 
 
-NO_TAKEOVER = Takeover([])
+@dataclass(frozen=True)
+class _Derived:
+    """A signal that follows from others, and that only some parts of the building read."""
+
+    signal: str
+    consequence: str
+    """Of giving it another value."""
+    instead: str
+    """What to take over instead."""
+    causes: set[str]
+    """A component that reads or owns one of these can work the signal out in its own way."""
+    modelled: bool = False
+    """Whether the user's components simulate the rooms that it describes."""
+
+
+def _derived_signal_notes(building: Building, takeover: Takeover) -> Iterator[str]:
+    accepted: dict[str, list[str]] = {}
+    for derived in _derived_signals(building, takeover):
+        signal, owner = derived.signal, takeover.owners.get(derived.signal)
+        if owner is None:
+            continue
+        by_caller = owner.name == caller.NAME
+        informed = derived.causes & (takeover.behind(signal) | takeover.owners.keys())
+        if by_caller or not (informed or derived.modelled):
+            key = "controls" if by_caller else f"components.{owner.group}.outputs"
+            raise InputError(
+                f"{key}: {signal} is derived from other signals, and is no command: setting it "
+                f"{derived.consequence}. Take over {derived.instead} instead."
+            )
+        accepted.setdefault(derived.consequence, []).append(signal)
+    for consequence, signals in accepted.items():
+        yield f"your components work out {listing(signals, limit=3)}, which {consequence}"
+
+
+def _derived_signals(building: Building, takeover: Takeover) -> Iterator[_Derived]:
+    rooms, zone_flows = building.rooms, [f"{zone.name}.flow" for zone in building.zones]
+    all_swapped = all(is_swapped(room, takeover) for room in rooms)
+    yield _Derived(
+        "ahu.flow",
+        "changes the air handler's energy, and not the air that the rooms get",
+        listing(zone_flows, limit=3),
+        {*zone_flows, *(signal for room in rooms for signal in _of(room, "flow", "mass_flow"))},
+        all_swapped,
+    )
+    yield _Derived(
+        "ahu.T_return",
+        "changes the air handler's energy, and not the rooms",
+        "ahu.reuse or ahu.T_supply",
+        {f"{room.name}.T" for room in rooms},
+    )
+    for zone, zone_flow in zip(building.zones, zone_flows, strict=True):
+        for room in zone.rooms:
+            spot = f"{room.name}.heater or {room.name}.fan"
+            yield _Derived(
+                f"{room.name}.mass_flow",
+                "changes the air that a room gets, and not the air handler's energy",
+                f"{room.name}.flow or {zone_flow}",
+                {f"{room.name}.flow", zone_flow, "ahu.flow"},
+                is_swapped(room, takeover),
+            )
+            yield _Derived(
+                f"{room.name}.T_desk",
+                "changes what SPOT and the comfort figures see, and not what the plan sees",
+                f"{spot} (or, as a model of the desk, {room.name}.desk_excess)",
+                _of(room, "T", "desk_excess", "heater"),
+            )
+            yield _Derived(
+                f"{room.name}.pmv",
+                "changes the comfort figures, and not what SPOT and the plan do",
+                f"{zone_flow}, {spot}",
+                _of(room, "T", "T_desk"),
+            )
+
+
+def _of(room: Room, *quantities: str) -> set[str]:
+    return {f"{room.name}.{quantity}" for quantity in quantities}

@@ -18,8 +18,8 @@ from cosim.experiment.schema import Experiment
 from cosim.reports.report import write_report
 from cosim.results import folder as layout
 from cosim.results.folder import Result
+from cosim.runner import run_experiment
 from cosim.runs.cases import load_experiment
-from cosim.runs.runner import run_experiment
 from cosim.study.expansion import expand, read_study
 from cosim.study.figures import check_figures
 
@@ -85,7 +85,7 @@ def _check(
     if not (reference or experiment.expect or "run.duration" in overrides):
         run = experiment.run
         run.duration = min(
-            run.duration, run.step * max(experiment.ticks(experiment.check.duration), 1)
+            run.duration, run.step * max(round(experiment.check.duration / run.step), 1)
         )
     result = run_experiment(experiment, path, folder, report=False)
     if result.summary["status"] == "interrupted":

@@ -20,8 +20,8 @@ from cosim.export.compiler import find_compiler
 from cosim.export.modelica_fmu import export_modelica, user_model
 from cosim.export.python_fmu import python_fmus_run_here
 from cosim.results.folder import Result
+from cosim.runner import require_complete, run_experiment
 from cosim.runs.cases import load_experiment
-from cosim.runs.runner import require_complete, run_experiment
 
 _DECAY = "model Decay output Real x(start=1, fixed=true); equation der(x) = -x; end Decay;"
 _CLOCK = """

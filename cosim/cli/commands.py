@@ -52,9 +52,9 @@ def run(
     ] = False,
 ) -> None:
     """Run an experiment, and write its result folder and report."""
+    from cosim import runner
     from cosim.cli import terminal
     from cosim.experiment.overrides import parse_assignments
-    from cosim.runs import runner
     from cosim.runs.cases import load_experiment
 
     experiment = load_experiment(file, parse_assignments(assignments or []))

@@ -11,6 +11,7 @@ from cosim.errors import InputError, listing
 
 
 def write_examples(folder: Path) -> list[Path]:
+    """Copies the shipped examples into a folder, unless that would overwrite an edited one."""
     shipped = Path(str(resources.files("cosim.experiments")))
     examples = {folder / path.name: path for path in sorted(shipped.glob("[!_.]*.*"))}
     if folder.exists() and not folder.is_dir():
@@ -40,7 +41,7 @@ def build_fmus(
         raise InputError("--model chooses a Modelica class, and does not apply to an experiment.")
     experiment = load_experiment(source, overrides)
     experiment.control.interface = "auto"
-    with prepared(experiment, source) as (case, *baselines):
+    with prepared(experiment, source, standalone=True) as (case, *baselines):
         fmus = dict(case.fmus)
         for baseline in baselines:
             suffix = baseline.experiment.control.strategy

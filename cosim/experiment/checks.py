@@ -1,4 +1,4 @@
-"""The tables that `cosim check` reads. The docstrings are the reference of keys."""
+"""The tables that `cosim check` reads."""
 
 from typing import Annotated, Any, Self
 
@@ -8,6 +8,8 @@ from cosim.experiment.values import Duration, NonNegative, Table, flattened
 
 
 class Check(Table):
+    """What `cosim check` runs, and how closely it compares."""
+
     duration: Duration = 7200.0
     """The stretch that is run when there is no reference and nothing is expected."""
     margin: NonNegative = 1.0
@@ -23,6 +25,8 @@ class Check(Table):
 
 
 class Expectation(Table):
+    """The range that a figure or a signal must keep."""
+
     min: float | None = None
     """The least value of a summary figure, or of every sample of a signal."""
     max: float | None = None

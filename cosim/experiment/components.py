@@ -1,20 +1,22 @@
-"""The table that adds a user's own component. The docstrings are the reference of keys."""
+"""The table that adds a user's own component."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cosim.experiment.tables import ReadingKeys
+from cosim.experiment.data import ReadingKeys
 from cosim.experiment.values import ClassInFile, Duration, File, Name, flattened
 
-SOURCES = ("fmu", "modelica", "controller", "table")
-
+KINDS = ("fmu", "modelica", "controller", "table")
+"""The keys that say what a component is. Each names a file."""
 
 ByVariable = Annotated[dict[str, Any], BeforeValidator(flattened)]
 TextByVariable = Annotated[dict[str, str], BeforeValidator(flattened)]
 
 
 class ComponentTable(ReadingKeys):
+    """One of the user's components, and how it is bound to signals."""
+
     fmu: File | None = None
     """An FMU of FMI 2.0 or 3.0. Give one of `fmu`, `modelica`, `controller` and `table`."""
     modelica: ClassInFile | None = None
@@ -51,10 +53,15 @@ class ComponentTable(ReadingKeys):
     interpolation: Literal["linear", "hold"] = "linear"
     """Between the rows of a `table`."""
 
+    @property
+    def component_kind(self) -> str:
+        """Which of `KINDS` the table has."""
+        return next(kind for kind in KINDS if getattr(self, kind) is not None)
+
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
-            raise ValueError(f"should have exactly one of the keys {', '.join(SOURCES)}")
+        if sum(getattr(self, kind) is not None for kind in KINDS) != 1:
+            raise ValueError(f"should have exactly one of the keys {', '.join(KINDS)}")
         texts = [*self.outputs.values(), *map(str, self.inputs.values())]
         if self.rooms is None and any("{room}" in text for text in texts):
             raise ValueError("uses {room}, so it needs a list of `rooms`")

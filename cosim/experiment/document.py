@@ -10,15 +10,16 @@ from pydantic import ValidationError
 
 from cosim import files
 from cosim.errors import InputError
+from cosim.experiment.comfort import SEASONS
 from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import apply_override
 from cosim.experiment.schema import FORMAT, Experiment
-from cosim.experiment.tables import SEASONS
 
 Document = dict[str, Any]
 
 
 def read_toml(path: Path) -> Document:
+    """Reads an experiment or a study file, and refuses a format that is too new."""
     text = files.read_text(path)
     try:
         document = tomllib.loads(text)
@@ -39,12 +40,14 @@ def read_toml(path: Path) -> Document:
 
 
 def is_study(document: Document) -> bool:
+    """Returns whether a file's contents are a study rather than an experiment."""
     return not document.keys() & {"zones", "components"} and bool(
         document.keys() & {"base", "vary", "cases"}
     )
 
 
 def read_document(path: Path, overrides: Mapping[str, Any]) -> Document:
+    """Reads an experiment file and applies overrides, without validating it."""
     document = read_toml(path)
     if is_study(document):
         raise InputError(f"{path} is a study. Run it with `cosim sweep`.")
@@ -54,6 +57,7 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> Document:
 
 
 def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document) -> Experiment:
+    """Reads and validates an experiment. `defaults` are the Modelica package's, by table."""
     document = read_document(path, overrides)
     try:
         filled = _merged({**defaults, "comfort": SEASONS}, document)
@@ -63,13 +67,16 @@ def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document
 
 
 def as_document(experiment: Experiment) -> Document:
-    used = (
-        None if experiment.zones else {"format", "run", "weather", "components", "check", "expect"}
-    )
+    """Returns an experiment as plain data, without the tables that have no effect on it."""
+    if experiment.zones:
+        return experiment.model_dump(exclude_none=True)
+    used = {"format", "run", "weather", "components", "check", "expect"}
+    used |= experiment.model_fields_set & {"control", "forecast"}
     return experiment.model_dump(include=used, exclude_none=True)
 
 
 def as_toml(experiment: Experiment) -> str:
+    """Returns an experiment as the text of a file that repeats it."""
     return tomli_w.dumps(as_document(experiment))
 
 

@@ -9,14 +9,14 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core.core_schema import ModelSchema
 
+from cosim.experiment.comfort import SEASONS
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import SEASONS
 
 Node = dict[str, Any]
 
 
 def meanings(table: type[BaseModel]) -> dict[str, str]:
-    """The string below each key. Pydantic can read them too, but would in every run."""
+    """Returns the string below each key. Pydantic can read them too, but would in every run."""
     found = {}
     for owner in reversed(table.__mro__[: table.__mro__.index(BaseModel)]):
         (definition,) = ast.parse(inspect.getsource(owner)).body
@@ -36,7 +36,7 @@ class _WithMeanings(GenerateJsonSchema):
 
 
 def json_schema(defaults: Node) -> Node:
-    """`defaults` are those of the Modelica package, by table."""
+    """Returns the JSON Schema. `defaults` are those of the Modelica package, by table."""
     schema = Experiment.model_json_schema(mode="validation", schema_generator=_WithMeanings)
     definitions = schema.pop("$defs")
 

@@ -24,6 +24,7 @@ _WORDING = {
 
 
 def refusal(error: ValidationError, schema: type[BaseModel], file: object) -> InputError:
+    """Returns an error that lists the first findings, each with its file and key."""
     lines = list(dict.fromkeys(f"{file}: {_describe(found, schema)}" for found in error.errors()))
     more = [f"There are {len(lines) - _SHOWN} more."] if len(lines) > _SHOWN else []
     return InputError("\n".join(lines[:_SHOWN] + more))
@@ -57,6 +58,7 @@ def _nearest_key(schema: type[BaseModel], path: Sequence[str | int]) -> str:
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yields the kinds of table that a key's type annotation mentions."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):

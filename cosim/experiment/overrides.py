@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, suggest
+from cosim.experiment.components import KINDS
 from cosim.files import located
 
 _PATH_KEYS = re.compile(
-    r"(weather|occupancy|(prices|emissions)\.\w+)\.file|components\.[^.]+\.(fmu|modelica|controller|table)"
+    r"(weather|occupancy|(prices|emissions)\.\w+)\.file"
+    rf"|components\.[^.]+\.({'|'.join(KINDS)})"
 )
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """A value is TOML, or else plain text."""
+    """Parses `key=value` arguments. A value is TOML, or else plain text."""
     overrides = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
@@ -29,7 +31,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def apply_override(document: dict[str, Any], key: str, value: Any, folder: Path) -> None:
-    """A list's item is chosen by its position from 0, or by its name. Paths start at `folder`."""
+    """Sets a dotted key in a file's contents. A relative path starts at `folder`.
+
+    An item of a list is chosen by its name, or by its position from 0.
+    """
     parts = [quoted or plain for quoted, plain in re.findall(r'"([^"]+)"|([^.\[\]"]+)', key)]
     if not parts:
         raise InputError(f"{key!r} is not a key. Write one such as run.duration.")
@@ -55,7 +60,7 @@ def _position(items: list[Any], part: str, key: str) -> Any:
 
 
 def with_paths(key: str, value: Any, change: Callable[[Path], object]) -> Any:
-    """A copy of the value at `key`, with `change` applied to each path in it."""
+    """Returns a copy of the value at `key`, with `change` applied to each path in it."""
     if isinstance(value, dict):
         return {
             name: with_paths(f"{key}.{name}".lstrip("."), item, change)

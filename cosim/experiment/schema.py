@@ -7,11 +7,17 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from cosim.errors import suggest
-from cosim.experiment import tables
 from cosim.experiment.checks import Check, Expectations
+from cosim.experiment.comfort import Comfort
 from cosim.experiment.components import ComponentTable
-from cosim.experiment.extensions import Forecast, Rates, Schedule
+from cosim.experiment.control import RATES_OF_OBJECTIVE, Control, Schedule
+from cosim.experiment.data import Occupancy, Weather
+from cosim.experiment.forecast import Forecast
+from cosim.experiment.plant import Ahu, Physics, Spot
+from cosim.experiment.rates import Rates
+from cosim.experiment.run import Run
 from cosim.experiment.values import Name, Table, format_duration, whole_multiple
+from cosim.experiment.zones import Room, Zone
 
 FORMAT = 1
 MAX_ROOMS, MAX_STEPS, MAX_SLOTS, MAX_PLAN_SIZE = 2000, 10**8, 2016, 100_000
@@ -27,32 +33,34 @@ _RESERVED = (
     "supervisor",
     "time",
 )
-RATES_OF_OBJECTIVE = {"cost": "prices", "carbon": "emissions"}
 _SUMMER_MONTHS = range(5, 10)
 
 
 class Experiment(Table):
+    """A validated experiment file, with every default filled in."""
+
     format: Literal[1] = 1
     """The version of this file format."""
-    run: tables.Run = Field(default_factory=tables.Run)
-    weather: tables.Weather = Field(default_factory=tables.Weather)
-    occupancy: tables.Occupancy = Field(default_factory=tables.Occupancy)
-    comfort: tables.Comfort
-    control: tables.Control = Field(default_factory=tables.Control)
-    ahu: tables.Ahu
-    physics: tables.Physics
-    spot: tables.Spot
+    run: Run = Field(default_factory=Run)
+    weather: Weather = Field(default_factory=Weather)
+    occupancy: Occupancy = Field(default_factory=Occupancy)
+    comfort: Comfort
+    control: Control = Field(default_factory=Control)
+    ahu: Ahu
+    physics: Physics
+    spot: Spot
     forecast: Forecast = Field(default_factory=Forecast)
     schedule: Schedule = Field(default_factory=Schedule)
     prices: Rates | None = None
     emissions: Rates | None = None
-    zones: list[tables.Zone] = Field(default_factory=list)
+    zones: list[Zone] = Field(default_factory=list)
     components: dict[Name, ComponentTable] = Field(default_factory=dict)
     check: Check = Field(default_factory=Check)
     expect: Expectations = Field(default_factory=dict)
 
     @property
-    def rooms(self) -> list[tables.Room]:
+    def rooms(self) -> list[Room]:
+        """The rooms of all zones, in the file's order."""
         return [room for zone in self.zones for room in zone.rooms]
 
     @property
@@ -62,29 +70,19 @@ class Experiment(Table):
 
     @property
     def calendar_season(self) -> Literal["winter", "summer"]:
+        """The season of the month in which the run starts."""
         return "summer" if self.run.start.month in _SUMMER_MONTHS else "winter"
 
     @property
     def rates(self) -> dict[str, Rates]:
+        """The tables `prices` and `emissions`, where they are given."""
         tables = {"prices": self.prices, "emissions": self.emissions}
         return {name: table for name, table in tables.items() if table}
 
     def baseline(self) -> Self:
+        """Returns the same experiment under its baseline's strategy."""
         changes = {"strategy": self.control.baseline, "baseline": "none"}
         return self.model_copy(update={"control": self.control.model_copy(update=changes)})
-
-    def ticks(self, seconds: float) -> int:
-        return round(seconds / self.run.step)
-
-    def has_spot(self, room: tables.Room) -> bool:
-        return room.spot and self.control.strategy not in ("NS", "schedule")
-
-    def band(self, room: tables.Room) -> tuple[float, float]:
-        """In PMV. A temperature band is taken in still air."""
-        if room.temperature is None:
-            return room.pmv or self.comfort.current.pmv
-        low, high = map(self.comfort.pmv_model.pmv, room.temperature)
-        return low, high
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -27,13 +27,17 @@ _TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)"
 
 
 class Table(BaseModel):
-    """The string below a key says what it means, for the docs and the JSON Schema."""
+    """A table of a TOML file. The string below each key is its entry in the reference."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
 
 def flattened(table: Any, is_value: Callable[[dict[str, Any]], bool] = lambda _: False) -> Any:
-    """TOML reads an unquoted `PI.k = 1` as a table within a table, but it is one name."""
+    """Returns nested tables as one table with dotted keys.
+
+    TOML reads an unquoted `PI.k = 1` as a table within a table, but it is one name. A table for
+    which `is_value` holds stays whole.
+    """
     if not isinstance(table, dict):
         return table
     flat: dict[str, Any] = {}
@@ -46,6 +50,7 @@ def flattened(table: Any, is_value: Callable[[dict[str, Any]], bool] = lambda _:
 
 
 def parse_duration(text: object) -> float:
+    """Returns the seconds in a text such as "1h30min". Raises ValueError for any other."""
     if not isinstance(text, str) or not re.fullmatch(f"(?:{_TERM})+", text.lower().strip()):
         raise ValueError('should be a number and a unit, such as "30s", "10min", "1h30min" or "7d"')
     seconds = sum(
@@ -57,6 +62,7 @@ def parse_duration(text: object) -> float:
 
 
 def format_duration(seconds: float) -> str:
+    """Returns seconds as a text in the largest unit that divides them, such as "10min"."""
     for unit in ("d", "h", "min", "s"):
         if seconds % _SECONDS[unit] == 0 and (unit != "d" or seconds > _SECONDS["d"]):
             return f"{seconds / _SECONDS[unit]:.0f}{unit}"
@@ -64,6 +70,7 @@ def format_duration(seconds: float) -> str:
 
 
 def whole_multiple(length: float, step: float) -> bool:
+    """Returns whether `length` is a whole number of steps, apart from rounding."""
     return abs(length / step - round(length / step)) < 1e-6
 
 
@@ -98,7 +105,7 @@ def _file(value: object, info: ValidationInfo) -> Path:
 
 
 def split_class(text: str) -> tuple[Path, str | None]:
-    """The file and the class of `file:Class`."""
+    """Splits `file:Class` into the file and the class, which may be missing."""
     match = re.fullmatch(r"(..+):([\w.]+)", text)
     return (Path(match[1]), match[2]) if match else (Path(text), None)
 
@@ -119,12 +126,14 @@ def _name(text: str) -> str:
 
 
 def pair(value: Any) -> Any:
+    """Validates that a value is a list of two."""
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError("should be a list of two")
     return value
 
 
 def ordered(band: tuple[float, float]) -> tuple[float, float]:
+    """Validates that a band's low edge lies below its high edge."""
     if band[0] >= band[1]:
         raise ValueError("should be [low, high], with low below high")
     return band
@@ -150,3 +159,5 @@ PmvBand = Annotated[tuple[Pmv, Pmv], Strict(False), BeforeValidator(pair), After
 CelsiusBand = Annotated[
     tuple[Celsius, Celsius], Strict(False), BeforeValidator(pair), AfterValidator(ordered)
 ]
+Hour = Annotated[float, Field(ge=0, le=24)]
+Hours = Annotated[tuple[Hour, Hour], Strict(False), BeforeValidator(pair), AfterValidator(ordered)]

@@ -1,7 +1,6 @@
 """`cosim identify`: from an experiment to one whose supervisor knows the plant."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,17 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from cosim import files
-from cosim.building.control import room_model
-from cosim.building.sources import slots
+from cosim.building.description import describe
+from cosim.building.supervisor import room_model
 from cosim.errors import InputError
-from cosim.experiment.document import read_document
-from cosim.experiment.overrides import with_paths
+from cosim.experiment.editing import edited_text, relocated
 from cosim.experiment.schema import Experiment
-from cosim.experiment.tables import RoomModel
 from cosim.experiment.values import format_duration
+from cosim.experiment.zones import RoomModel
 from cosim.identify.excitation import Observations, excite
 from cosim.identify.fit import RoomData, fit, held_back_errors, predictions
 from cosim.reports.charts import BLUE, GREY, ORANGE, Axis, Chart
@@ -28,12 +25,15 @@ from cosim.reports.page import write_page
 from cosim.runs.cases import load_experiment
 
 METHOD = "RMS errors in K on the last third of the data, which the fit did not see."
+_FOOTNOTE = "# `cosim identify` wrote each room's `model`, which is what the supervisor plans with."
 _LEAST_HORIZONS = 6
 _MAX_CHARTS = 12
 
 
 @dataclass(frozen=True)
 class RoomFit:
+    """One room's data, and its model before and after the fit."""
+
     data: RoomData
     before: RoomModel
     fitted: RoomModel
@@ -47,6 +47,7 @@ def identify(
     overwrite: bool = False,
     progress: Callable[[str, int, int], None] = lambda *_: None,
 ) -> dict[str, RoomFit]:
+    """Excites the plant for `duration`, fits each room, and writes the experiment and a plot."""
     if out.suffix != ".toml":
         raise InputError(f"--out {out}: give the name of a .toml file.")
     for target in (out, out.with_suffix(".html")):
@@ -70,8 +71,9 @@ def identify(
         )
         raise InputError(f"{error}{hint}") from None
     fits = {}
-    for j, room in enumerate(experiment.rooms):
-        data, before = _room_data(experiment, seen, j), room_model(experiment, room)
+    building = describe(experiment)
+    for j, room in enumerate(building.rooms):
+        data, before = _room_data(experiment, seen, j), room_model(building, room)
         fits[room.name] = RoomFit(data, before, fit(before, data))
         progress("Fitting", j + 1, len(experiment.rooms))
     _write_experiment(path, overrides, fits, out)
@@ -98,7 +100,7 @@ def _room_data(experiment: Experiment, seen: Observations, j: int) -> RoomData:
         wall_conductance=float(walls.sum()),
         wall_drive=(seen.T[:-1] + seen.T[1:]) / 2 @ walls,
         seconds=control.period,
-        horizon=slots(experiment),
+        horizon=control.slots,
         disturbance_gain=estimating * -math.expm1(-control.period / control.disturbance_time),
     )
 
@@ -106,23 +108,17 @@ def _room_data(experiment: Experiment, seen: Observations, j: int) -> RoomData:
 def _write_experiment(
     path: Path, overrides: Mapping[str, Any], fits: Mapping[str, RoomFit], out: Path
 ) -> None:
-    def from_the_new_file(file: Path) -> str:
-        if files.located(file, Path()).is_absolute():
-            return str(file)
-        return Path(
-            os.path.relpath((path.parent / file).resolve(), out.parent.resolve())
-        ).as_posix()
-
-    document = with_paths("", read_document(path, overrides), from_the_new_file)
-    for room in (room for zone in document["zones"] for room in zone["rooms"]):
+    contents = relocated(path, overrides, out)
+    for room in (room for zone in contents["zones"] for room in zone["rooms"]):
         room["model"] = fits[room["name"]].fitted.model_dump(exclude_defaults=True)
-    heading = (
-        "# Written by `cosim identify`. Each room's `model` is what the supervisor plans with.\n"
-    )
-    files.write_text(out, heading + tomli_w.dumps(document))
+    text = edited_text(path, contents, out)
+    if _FOOTNOTE not in text:
+        text = f"{text.rstrip()}\n\n{_FOOTNOTE}\n"
+    files.write_text(out, text)
 
 
 def error_table(fits: Mapping[str, RoomFit]) -> tuple[list[str], list[list[str]]]:
+    """Returns the headings and rows of each room's held-back errors, fitted and unfitted."""
     data = next(iter(fits.values())).data
     leads = [format_duration(data.seconds * count) for count in (1, data.horizon)]
     headings = ["room", *leads, *(f"{lead} unfitted" for lead in leads), "hidden mass"]
@@ -162,7 +158,7 @@ def _write_plot(experiment: Experiment, fits: Mapping[str, RoomFit], out: Path) 
         charts.append(Chart(name, "degC", traces))
     weather = experiment.weather.file.name if experiment.weather.file else "generated weather"
     setting = (
-        f"Random air and presence for {format_duration(experiment.run.duration)}, with {weather}."
+        f"Random air and occupancy for {format_duration(experiment.run.duration)}, with {weather}."
     )
     write_page(
         out.with_suffix(".html"),

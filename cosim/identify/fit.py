@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
-from cosim.experiment.tables import RoomModel
+from cosim.experiment.zones import RoomModel
 from cosim.fmi.model import Array
 
 TRAINING_SHARE = 2 / 3

@@ -26,15 +26,19 @@ class SignalTable:
     hold: bool
     notes: list[str]
 
-    def at(self, time: float) -> Array:
-        """Returns each column's value at `time`, in seconds from the run's start."""
-        later = time + _SLACK * max(time, 1)  # a tick that rounding left short of a jump is past it
-        values = []
-        for column in self.columns:
-            row = int(column.times.searchsorted(later, side="right")) - 1
-            pair = slice(row, row + (1 if self.hold else 2))
-            values.append(np.interp(time, column.times[pair], column.values[pair]))
-        return np.array(values)
+    def at(self, times: Array | float) -> Array:
+        """Returns the values at times in s, with the columns as a further, last axis."""
+        # A tick that rounding left short of a jump is past it.
+        later = times + _SLACK * np.maximum(times, 1)
+        values = np.empty((*np.shape(times), len(self.columns)))
+        for position, column in enumerate(self.columns):
+            row = np.maximum(column.times.searchsorted(later, side="right") - 1, 0)
+            if self.hold:
+                values[..., position] = column.values[row]
+            else:
+                since_row = np.maximum(times, column.times[row])
+                values[..., position] = np.interp(since_row, column.times, column.values)
+        return values
 
 
 def read_signal_table(path: Path, window: Window, reading: Reading, hold: bool) -> SignalTable:

@@ -16,8 +16,9 @@ from cosim.units import Unit
 
 
 def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
+    """Yields the components in their order, the connections, each table's bindings, and notes."""
     with prepared(load_experiment(path, overrides), path) as (case, *_):
-        wiring, system = case.wiring, case.assembly.system
+        wiring, system = case.assembly.wiring, case.assembly.system
     brief, rows = outline(wiring), []
     for group in brief["groups"]:
         first, *others = (component for component in system.components if component.group == group)
@@ -41,12 +42,15 @@ def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Sec
         [link["from"], link["to"], listing(link["signals"], limit=3)] for link in brief["links"]
     ]
     yield Section("Connections" + ("" if links else ": none"), ("from", "to", "signals"), links)
-    first_of_table = {user.group: user for user in reversed(case.assembly.users)}
+    first_of_table = {user.group: user for user in reversed(case.assembly.configured)}
     for user in reversed(first_of_table.values()):
         yield Section(
             user.name, ("variable", "unit", "", "signal", "unit"), list(_bindings(user, wiring))
         )
-    for note in case.notes():
+    for note in [
+        *case.assembly.notes,
+        *case.assembly.forecasts.notes(case.assembly.forecast_signals),
+    ]:
         yield Section(f"Note: {note}")
 
 

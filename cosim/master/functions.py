@@ -15,6 +15,8 @@ Formula = Callable[[float, Array], ArrayLike]
 
 
 class Function(Model):
+    """A model whose outputs are a formula of the time and its inputs."""
+
     def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], formula: Formula) -> None:
         super().__init__(inputs, outputs)
         self._formula = formula
@@ -22,13 +24,17 @@ class Function(Model):
         self._arguments = np.full(len(inputs), np.nan)
 
     def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
-        pass
+        """Goes back to time zero."""
+        self._time = 0.0
+        self._arguments[:] = np.nan
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that takes these inputs from `buffer`."""
         positions = _positions(self.inputs, variables)
         return lambda: self._arguments.put(positions, buffer)
 
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
+        """Returns a function that evaluates the formula, and puts these outputs into `buffer`."""
         positions = _positions(self.outputs, variables)
 
         def read() -> None:
@@ -37,6 +43,7 @@ class Function(Model):
         return read
 
     def step(self, time: float, length: float) -> None:
+        """Sets the time at which the formula is evaluated."""
         self._time = time
 
 
@@ -52,7 +59,7 @@ def function(
     formula: Formula,
     group: str = "",
 ) -> Component:
-    """A component whose variables are named after the signals, given here with their units."""
+    """Returns a component whose variables are named after the signals, given with their units."""
 
     def ports(signals: Mapping[str, Unit | str | None]) -> list[Port]:
         return [Port(s, units.parse(u) if isinstance(u, str) else u) for s, u in signals.items()]

@@ -1,97 +1,123 @@
-"""The master's clock and order of steps."""
+"""The master algorithm: the order in which components initialise and step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from cosim.errors import listing
-from cosim.fmi.model import Fault
+from cosim.fmi.model import Array, Fault, Log
 from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
 from cosim.master.system import System
 from cosim.master.wiring import Taps, Wiring
-from cosim.process import on_interruption
+from cosim.process import interruptions_deferred
 
-Status = Literal["complete", "failed", "interrupted"]
 _MAX_INITIAL_PASSES = 50
-_TICKS_PER_REPORT = 20
-
-
-@dataclass(frozen=True)
-class Outcome:
-    status: Status
-    ticks: int
-    """How many steps were finished and recorded."""
-    error: str | None
-    warnings: list[str]
-    final: dict[str, float]
-    """The last value of every signal."""
 
 
 class Master(ExitStack):
-    """In each tick the immediate components step, each after those that it reads. Then the row is
+    """Steps a system from its start, and hands the recorded rows to a sink.
+
+    In each tick the immediate components step, each after those that it reads. Then the row is
     recorded, and the others step on those same values.
 
-    Entering it initialises the components, and leaving it closes them.
+    Entering it initialises the components, and leaving it closes them. When a component fails,
+    `error` says why, and the master steps no further.
     """
 
-    def __init__(self, system: System, wiring: Wiring) -> None:
+    def __init__(self, system: System, wiring: Wiring, sink: Sink) -> None:
         super().__init__()
+        self.tick = 0
+        """How many steps are finished."""
+        self.error: str | None = None
+        self.failed_in_a_hurry = False
+        """Whether `error` is only that of a component which Ctrl-C gave up waiting for."""
         self._system, self._wiring = system, wiring
+        self._recorder = Recorder(system, wiring, sink)
         self._values = np.array(wiring.initial_values, dtype=float)
-        self._immediate = [Member(c, wiring, self._values, system.step) for c in wiring.immediate]
-        self._deferred = [Member(c, wiring, self._values, system.step) for c in wiring.deferred]
+        self._before_caller, self._from_caller_on, self._deferred = (
+            [Member(component, wiring, self._values, system.step) for component in components]
+            for components in (*wiring.split_at(system.caller), wiring.deferred)
+        )
+        self._immediate = self._before_caller + self._from_caller_on
         self._members = self._immediate + self._deferred
-        self._tick = 0
-        self._active = self._members[0]
-        self._error: str | None = None
-        self._interrupted = False
+        self._waiting = self._immediate
+        """The immediate members that have yet to step in this tick."""
+        self._present: Array | None = None
+        self._interrupted = self._finished = False
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
-            # An exception in the middle of an FMU's call would corrupt it.
-            cleanup.enter_context(on_interruption(self._interrupt))
-            cleanup.enter_context(np.errstate(invalid="ignore"))
             for member in self._members:
+                member.model.log = Log()
                 cleanup.callback(member.model.close)
                 member.model.launch()
-            try:
-                self._initialise()
-            except Fault as fault:
-                self._error = self._explain(fault)
+            self._guarded(self._initialise)
             self.push(cleanup.pop_all())
         return self
 
-    def _interrupt(self, *_: object) -> None:
-        self._interrupted = True
-        for member in self._members:
-            member.model.hurry()
+    def advance(self, end: int) -> None:
+        """Steps until `end` ticks are finished, or a component fails.
+
+        Ctrl-C takes effect after the tick under way, so that stepping can go on afterwards.
+        """
+        while self.tick < end and not self.error:
+            self._guarded(lambda: self._run_until(end))
+
+    def present_values(self) -> Array:
+        """Returns the array of values at the present tick, as the caller sees it.
+
+        The immediate components that do not depend on the caller have acted. A formula that does
+        depend on it is evaluated on the values that the caller set last.
+        """
+        if self._present is None:
+            if self._waiting is self._immediate and not (self._finished or self.error):
+                self._guarded(self._act_before_caller)
+            self._present = self._with_formulas_evaluated()
+        return self._present
 
     def signals(self) -> dict[str, float]:
-        """Every signal's present value."""
+        """Returns the value that each signal was given last."""
         names = list(self._wiring.signals)
         values = Taps([self._wiring.tap(name) for name in names]).of(self._values)
         return dict(zip(names, values.tolist(), strict=True))
 
-    def run(self, sink: Sink, progress: Callable[[int], None] = lambda tick: None) -> Outcome:
-        recorder, ticks = Recorder(self._system, self._wiring, sink), self._system.ticks
-        try:
-            while self._tick < ticks and not (self._interrupted or self._error):
-                block_end = (self._tick // recorder.capacity + 1) * recorder.capacity
-                self._run_until(min(self._tick + _TICKS_PER_REPORT, block_end, ticks), recorder)
-                if self._tick == block_end:
-                    recorder.flush(self._tick)
-                progress(self._tick)
-        except Fault as fault:
-            self._error = self._explain(fault)
-        recorder.flush(self._tick)
-        status: Status = "failed" if self._error else "complete"
-        if self._interrupted and self._tick < ticks:
-            status, self._error = "interrupted", None
-        return Outcome(status, self._tick, self._error, self._warnings(), self.signals())
+    def flush(self) -> None:
+        """Hands every finished step to the sink."""
+        with interruptions_deferred():
+            if not self.error:
+                self._recorder.note(self.tick, self._with_formulas_evaluated())
+            self._recorder.flush(self.tick)
+
+    def finish(self) -> None:
+        """Tells the components that the run is over. The last step does so by itself."""
+        self._guarded(self._finish)
+
+    def warnings(self) -> list[str]:
+        """Returns the components' warnings, each once however many components gave it."""
+        counts: dict[str, dict[str, int]] = {}
+        for member in self._members:
+            for message, count in member.model.log.warnings.items():
+                counts.setdefault(message, {})[member.component.name] = count
+        warnings = []
+        for message, by_component in counts.items():
+            most = max(by_component.values())
+            repeats = f" ({most} times)" if most > 1 else ""
+            warnings.append(f"{listing(by_component, limit=3)}: {message}{repeats}")
+        return warnings
+
+    def _guarded(self, action: Callable[[], None]) -> None:
+        # An exception in the middle of an FMU's call would corrupt the FMU.
+        self._interrupted = False
+        with interruptions_deferred(self._interrupt), np.errstate(invalid="ignore"):
+            action()
+
+    def _interrupt(self) -> None:
+        self._interrupted = True
+        for member in self._members:
+            member.model.hurry()
 
     def _initialise(self) -> None:
         self._each(self._members, lambda member: member.open(self._system.ticks))
@@ -102,19 +128,43 @@ class Master(ExitStack):
                 break
         self._each(self._members, lambda member: member.model.start())
         self._each(self._deferred, Member.collect)
+        self._recorder.note(0, self._values)
 
-    def _each(self, members: list[Member], action: Callable[[Member], None]) -> None:
+    def _each(self, members: Sequence[Member], action: Callable[[Member], None]) -> None:
         for member in members:
-            self._active = member
-            action(member)
+            if self.error:
+                return
+            try:
+                action(member)
+            except Fault as fault:
+                self._fail(member, fault)
 
-    def _run_until(self, end: int, recorder: Recorder) -> None:
-        immediate, deferred = self._immediate, self._deferred
-        patient = [member for member in deferred if not member.eager]
-        values, note = self._values, recorder.note
+    def _act_before_caller(self) -> None:
+        def act(member: Member) -> None:
+            member.advance(self.tick)
+            member.collect()
+
+        self._waiting = self._from_caller_on
+        self._each([member for member in self._before_caller if member.is_due(self.tick)], act)
+
+    def _with_formulas_evaluated(self) -> Array:
+        kept = self._values.copy()
+        for member in self._waiting if not self.error else ():
+            if member.is_stateless and member.is_due(self.tick):
+                member.advance(self.tick)
+                member.read()
+        evaluated = self._values.copy()
+        self._values[:] = kept
+        return evaluated
+
+    def _run_until(self, end: int) -> None:
+        # This is the hot loop, so it spells out `Member.is_due`.
+        deferred, values, note = self._deferred, self._values, self._recorder.note
+        jacobi = [member for member in deferred if not member.gauss_seidel]
+        self._present = None
         try:
-            for tick in range(self._tick, end):
-                for member in immediate:
+            for tick in range(self.tick, end):
+                for member in self._waiting:
                     if (tick + member.phase) % member.period == 0 or tick == 0:
                         member.advance(tick)
                         member.collect()
@@ -122,38 +172,40 @@ class Master(ExitStack):
                 for member in deferred:
                     if (tick + member.phase) % member.period == 0 or tick == 0:
                         member.advance(tick)
-                    if member.eager and (tick + 1 + member.phase) % member.period == 0:
+                    if member.gauss_seidel and (tick + 1 + member.phase) % member.period == 0:
                         member.collect()
-                for member in patient:
+                for member in jacobi:
                     if (tick + 1 + member.phase) % member.period == 0:
                         member.collect()
-                self._tick = tick + 1
+                self.tick, self._waiting = tick + 1, self._immediate
                 if self._interrupted:
                     break
-        except Fault:
-            self._active = member
-            # A failing immediate component stops the tick before its row is noted.
-            if member.component.immediate:
-                note(self._tick, values)
-            raise
-        note(self._tick, values)
+        except Fault as fault:
+            self._fail(member, fault)
+        if self.error or self.tick == self._system.ticks:
+            self._finish()
 
-    def _explain(self, fault: Fault) -> str:
-        time = self._tick * self._system.step
-        message = (
-            f"{self._active.component.name} failed at {time:.10g} s: {str(fault).rstrip('.')}."
-        )
-        lines = [f"  {line}" for line in self._active.model.log.last_lines()]
-        return "\n".join([message, "Its last log lines:", *lines] if lines else [message])
-
-    def _warnings(self) -> list[str]:
-        """Each once, however many components gave it."""
-        counts: dict[str, dict[str, int]] = {}
+    def _finish(self) -> None:
+        if self._finished:
+            return
+        self._finished = True
         for member in self._members:
-            for message, count in member.model.log.warnings.items():
-                counts.setdefault(message, {})[member.component.name] = count
-        return [
-            f"{listing(by_name, limit=3)}: {message}"
-            + (f" ({most} times)" if (most := max(by_name.values())) > 1 else "")
-            for message, by_name in counts.items()
+            try:
+                member.model.finish()
+            except Fault as fault:
+                self._fail(member, fault)
+
+    def _fail(self, member: Member, fault: Fault) -> None:
+        if self.error:
+            return
+        # The last finished step needs the meters' readings at its end.
+        if member.component.immediate or self._finished:
+            self._recorder.note(self.tick, self._values)
+        cause = str(fault).rstrip(".")
+        lines = [
+            f"{member.component.name} failed at {self.tick * self._system.step:.10g} s: {cause}."
         ]
+        if logged := member.model.log.last_lines():
+            lines += ["Its last log lines:", *(f"  {line}" for line in logged)]
+        self.error = "\n".join(lines)
+        self.failed_in_a_hurry = self._interrupted

@@ -9,8 +9,10 @@ from cosim.master.wiring import Wiring
 
 
 def outline(wiring: Wiring) -> dict[str, Any]:
-    """The groups in the order of their steps, and what each reads from which. Formulas are
-    looked through."""
+    """Returns the groups in the order of their steps, and what each reads from which.
+
+    Formulas have no group, so a signal that passes through one counts as coming from its inputs.
+    """
     components = [component for component in wiring.immediate + wiring.deferred if component.group]
     behind: dict[str, list[str]] = {}
 

@@ -9,6 +9,8 @@ from cosim.units import Unit
 
 @dataclass(frozen=True)
 class Component:
+    """A model, with the signals that it reads and owns, and when it steps."""
+
     name: str
     model: Model
     inputs: Mapping[str, str | float] = field(default_factory=dict)
@@ -25,19 +27,25 @@ class Component:
 
     Otherwise it is the state at the step's end, as with a plant.
     """
-    eager: bool = False
-    """Gauss-Seidel: the plants that step after it in a tick get its new outputs."""
+    gauss_seidel: bool = False
+    """Whether the plants that step after it in a tick get its new outputs."""
     units: Mapping[str, Unit] = field(default_factory=dict)
     """Of variables for which the model declares none."""
     group: str = ""
     """Under which name it is drawn, together with its like. A formula has none."""
 
     def unit_of(self, variable: str) -> Unit | None:
+        """Returns a variable's unit, or None if it has none."""
         port = self.model.inputs.get(variable) or self.model.readable[variable]
         return self.units.get(variable, port.unit)
 
+    @property
+    def signals_read(self) -> list[str]:
+        """The signals that its inputs are bound to."""
+        return [source for source in self.inputs.values() if isinstance(source, str)]
+
     def stop_tick(self, ticks: int) -> int:
-        """Where the last step of a run of `ticks` ends."""
+        """Returns the tick at which its last step ends, in a run of `ticks`."""
         return ticks + -(ticks + self.phase) % self.period
 
 
@@ -54,6 +62,8 @@ class Column:
 
 @dataclass(frozen=True)
 class System:
+    """All that the master runs: components, a time span, and what to record."""
+
     components: Sequence[Component]
     step: float
     """Seconds a tick."""
@@ -61,3 +71,5 @@ class System:
     columns: Sequence[Column]
     units: Mapping[str, Unit] = field(default_factory=dict)
     """The units of signals that do not take that of their variable."""
+    caller: str | None = None
+    """The name of the component through which a program sets signals between steps."""

@@ -25,6 +25,8 @@ class Tap:
 
 @dataclass(frozen=True)
 class Signal:
+    """A named value: who owns it, its unit, and where it lies."""
+
     owner: Component
     variable: str
     unit: Unit | None
@@ -41,11 +43,15 @@ class Taps:
         self.converts = any((tap.factor, tap.offset) != (1, 0) for tap in taps)
 
     def of(self, values: Array) -> Array:
+        """Returns the tapped values, converted."""
         return np.asarray(values[self.indices] * self.factors + self.offsets)
 
 
 class Wiring:
-    """Each component's outputs lie side by side in its own units, and the constants follow."""
+    """A system's checked connections, and the order in which its components step.
+
+    Each component's outputs lie side by side in one array, in its own units. Constants follow.
+    """
 
     def __init__(self, system: System) -> None:
         self.signals: dict[str, Signal] = {}
@@ -60,8 +66,8 @@ class Wiring:
         }
         self.immediate = self._in_order([c for c in system.components if c.immediate])
         plants = [c for c in system.components if not c.immediate]
-        self.deferred = [c for c in plants if not c.eager] + self._in_order(
-            [c for c in plants if c.eager]
+        self.deferred = [c for c in plants if not c.gauss_seidel] + self._in_order(
+            [c for c in plants if c.gauss_seidel]
         )
 
     def _place_outputs(self, component: Component, system: System) -> None:
@@ -108,7 +114,7 @@ class Wiring:
         raise InputError(f"{key} takes {wanted.name}, but {source} is in {given.name}.{hint}")
 
     def tap(self, name: str, unit: Unit | None = None) -> Tap:
-        """Reads a signal in `unit`, by default its own."""
+        """Returns the tap that reads a signal in `unit`, by default its own."""
         signal = self.signals[name]
         factor, offset = units.conversion(signal.unit, unit) or (1.0, 0.0)
         return Tap(
@@ -116,11 +122,27 @@ class Wiring:
         )
 
     def inputs_of(self, component: Component) -> list[tuple[str, str, Signal]]:
-        """Each connected input of a component: its variable, the signal's name and the signal."""
+        """Returns each connected input's variable, with the signal's name and the signal."""
         return [(v, s, self.signals[s]) for v, s in component.inputs.items() if isinstance(s, str)]
 
+    def split_at(self, name: str | None) -> tuple[list[Component], list[Component]]:
+        """Splits the immediate components into those that can step before one, and the rest."""
+        readers: dict[str, list[str]] = {}
+        for component in self.immediate:
+            for _, _, signal in self.inputs_of(component):
+                readers.setdefault(signal.owner.name, []).append(component.name)
+        dependent, pending = set(), [name] if name else []
+        while pending:
+            if (reached := pending.pop()) not in dependent:
+                dependent.add(reached)
+                pending += readers.get(reached, [])
+        return (
+            [component for component in self.immediate if component.name not in dependent],
+            [component for component in self.immediate if component.name in dependent],
+        )
+
     def _in_order(self, components: list[Component]) -> list[Component]:
-        """Each after those that it reads. A loop is cut before its first member with a group."""
+        """Sorts each after those that it reads. A loop is cut before its first named member."""
         by_name = {component.name: component for component in components}
         sources = {
             name: {

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
@@ -33,6 +34,16 @@ def timeseries_writer(
         pq.ParquetWriter(partial, schema, compression="zstd") as writer,
     ):
         yield lambda times, rows: writer.write_table(pa.table([times, *rows.T], schema=schema))
+
+
+def stored_blocks(path: Path, names: Sequence[str] | None = None) -> Iterator[tuple[Array, Array]]:
+    """Yields the times and rows of a written time series, with all columns or the named ones."""
+    with pq.ParquetFile(path) as file:
+        for group in range(file.num_row_groups):
+            table = file.read_row_group(group)
+            chosen = table.columns[1:] if names is None else [table[name] for name in names]
+            rows = np.array([column.to_numpy() for column in chosen]).reshape(-1, len(table))
+            yield table["time"].to_numpy(), rows.T
 
 
 @contextmanager

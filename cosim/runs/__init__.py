@@ -1,1 +1,1 @@
-"""Takes an experiment from its file to its result folder."""
+"""Assembles an experiment, and records one run of it."""

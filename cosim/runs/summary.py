@@ -2,76 +2,65 @@
 
 import math
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
 
 from cosim import files
-from cosim.building.metrics import Metrics
-from cosim.building.plans import PlanLog
-from cosim.building.users import own_variables
+from cosim.components.configured import own_variables
 from cosim.experiment.values import format_duration
 from cosim.inputs.series import Origin
-from cosim.master.loop import Outcome
+from cosim.master.loop import Master
 from cosim.master.outline import outline
 from cosim.results.folder import FORMAT
 from cosim.runs.cases import Case
+from cosim.runs.record import Record
 
 LIBRARIES = ("cosim", "casadi", "fmpy", "numpy", "pyomo", "pythonfmu", "rumoca")
 
 
 def summarise(
-    case: Case, outcome: Outcome, metrics: Metrics | None, plans: PlanLog
+    case: Case, master: Master, record: Record, forecast_signals: Iterable[str]
 ) -> dict[str, Any]:
-    experiment, run = case.experiment, case.experiment.run
-    final = {signal: value for signal, value in outcome.final.items() if math.isfinite(value)}
-    origins = case.assembly.origins | {
-        f"table {name}": Origin(table.table)
-        for name, table in experiment.components.items()
-        if table.table
-    }
+    """Returns the summary of the steps that the master has handed to the record."""
+    assembly, run = case.assembly, case.experiment.run
+    final = {signal: value for signal, value in master.signals().items() if math.isfinite(value)}
+    controls = list(assembly.caller.controls)
     return {
         "format": FORMAT,
-        "status": outcome.status,
-        **({"error": outcome.error} if outcome.error else {}),
+        **_status(master, assembly.system.ticks),
         "name": case.path.stem,
         "start": run.start.isoformat(),
         "duration": format_duration(run.duration),
         "step_seconds": run.step,
-        "steps": outcome.ticks,
-        **(_building(case, metrics, plans) if metrics else {}),
+        "steps": master.tick,
+        **({"controls": controls} if controls else {}),
+        **_building(case, record),
         "components": {
-            user.name: {
-                "table": user.group,
-                "outputs": {v: final.get(f"{user.name}.{v}") for v in own_variables(user)},
+            component.name: {
+                "table": component.group,
+                "outputs": {
+                    v: final.get(f"{component.name}.{v}") for v in own_variables(component)
+                },
             }
-            for user in case.assembly.users
+            for component in assembly.configured
         },
-        "warnings": [*case.notes(), *outcome.warnings, *plans.notes()],
-        "inputs": {kind: _provenance(origin, run.seed) for kind, origin in origins.items()},
+        "warnings": [
+            *assembly.notes,
+            *assembly.forecasts.notes(forecast_signals),
+            *assembly.caller.notes(),
+            *master.warnings(),
+            *record.plans.notes(),
+        ],
+        "inputs": {kind: _provenance(o, run.seed) for kind, o in assembly.origins.items()},
         "fmus": {name: files.sha256(file) for name, file in case.fmus.items()},
         "versions": {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}},
-        "wiring": outline(case.wiring),
+        "wiring": outline(assembly.wiring),
     }
-
-
-def _building(case: Case, metrics: Metrics, plans: PlanLog) -> dict[str, Any]:
-    experiment = case.experiment
-    return {
-        "strategy": experiment.control.strategy,
-        "season": experiment.comfort.season,
-        "zones": [zone.name for zone in experiment.zones],
-        **metrics.summary(),
-        "mpc": plans.totals,
-    }
-
-
-def _provenance(origin: Origin, seed: int) -> dict[str, Any]:
-    if origin.file is None:
-        return {"generated": True, "seed": seed}
-    return {"generated": False, "file": str(origin.file), "sha256": files.sha256(origin.file)}
 
 
 def comparison(summary: dict[str, Any], baseline: dict[str, Any]) -> dict[str, Any]:
+    """Returns what a run's summary gains from its baseline's."""
     if baseline["status"] != "complete":
         cause = baseline.get("error", "the run was interrupted.")
         return {"status": baseline["status"], "error": f"In the baseline, {cause}"}
@@ -80,3 +69,30 @@ def comparison(summary: dict[str, Any], baseline: dict[str, Any]) -> dict[str, A
         "savings_percent": 100 * (1 - own / other) if other > 1e-6 else None,
         "baseline_share": baseline["discomfort"]["share"],
     }
+
+
+def _status(master: Master, ticks: int) -> dict[str, str]:
+    if master.error and not master.failed_in_a_hurry:
+        return {"status": "failed", "error": master.error}
+    return {"status": "complete" if master.tick == ticks else "interrupted"}
+
+
+def _building(case: Case, record: Record) -> dict[str, Any]:
+    building = case.assembly.building
+    if building is None or record.metrics is None:
+        return {}
+    return {
+        "strategy": case.experiment.control.strategy,
+        "season": building.comfort.season,
+        "zones": [zone.name for zone in building.zones],
+        **record.metrics.summary(),
+        "mpc": dict(record.plans.totals),
+    }
+
+
+def _provenance(origin: Origin | str, seed: int) -> dict[str, Any]:
+    if isinstance(origin, str):
+        return {"generated": False, "component": origin}
+    if origin.file is None:
+        return {"generated": True, "seed": seed}
+    return {"generated": False, "file": str(origin.file), "sha256": files.sha256(origin.file)}

@@ -12,7 +12,7 @@ from typing import Any
 from cosim import files
 from cosim.errors import RunError
 from cosim.process import on_interruption
-from cosim.runs.runner import Progress
+from cosim.runner import Progress
 from cosim.study import pool
 from cosim.study.expansion import expand, read_study
 from cosim.study.figures import check_figures

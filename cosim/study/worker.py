@@ -15,8 +15,8 @@ from cosim.cache import code_digest
 from cosim.child_process import ParentConnection
 from cosim.errors import CosimError, RunError
 from cosim.process import collect_garbage_rarely
+from cosim.runner import run_experiment
 from cosim.runs.cases import load_experiment
-from cosim.runs.runner import run_experiment
 from cosim.study.jobs import Bundle, Job
 
 _GRACE = 5.0  # s for a run to end in good order

@@ -7,9 +7,7 @@ import pandas as pd
 import pytest
 
 from cosim import InputError
-from cosim.building.forecasts import forecasts
-from cosim.building.sources import load_conditions
-from cosim.runs.cases import load_experiment
+from cosim.runs.cases import load_experiment, prepared
 from support import EXPERIMENTS
 
 DAY = 86400
@@ -17,21 +15,15 @@ LEARNED = {"forecast.occupancy": "learned"}
 
 
 def told(keys, times):
-    """By time: the outdoor temperature by slot, and the presence by room and slot."""
-    experiment = load_experiment(EXPERIMENTS / "s1.toml", keys)
-    found = []
-    for component in forecasts(experiment, load_conditions(experiment)):
-        values = np.empty(len(component.outputs))
-        read, rows = component.model.reader(list(component.outputs), values), []
-        for time in times:
-            component.model.step(time, 600)
-            read()
-            rows.append(values.copy())
-        found.append(np.array(rows))
-    return found[0], found[1].reshape(len(times), 5, 24)
+    """By time: the outdoor temperature by slot, and the occupancy by room and slot."""
+    with prepared(load_experiment(EXPERIMENTS / "s1.toml", keys), EXPERIMENTS) as (case, *_):
+        forecasts = case.assembly.forecasts
+    signals = ["outdoor.T", *(f"office{number}.occupancy" for number in range(1, 6))]
+    found = np.array([[forecasts.predict(s, time, None) for s in signals] for time in times])
+    return found[:, 0], found[:, 1:]
 
 
-def presence_file(path, occupied):
+def occupancy_file(path, occupied):
     """Five weeks up to Wednesday 2013-01-16, the same in every room."""
     times = pd.date_range("2012-12-11", "2013-01-17", freq="10min", name="time")
     pd.DataFrame({"all": occupied(times).astype(int)}, times).to_csv(path)
@@ -80,7 +72,7 @@ def test_a_habit_is_learned_by_weekday_and_the_threshold_trades(tmp_path):
             (tuesday & (t.hour == 9)) | (~tuesday & (t.hour == 10)) | (t.day == 8) & (t.hour == 11)
         )
 
-    keys = LEARNED | presence_file(tmp_path / "p.csv", habit)
+    keys = LEARNED | occupancy_file(tmp_path / "p.csv", habit)
     for threshold, hours in ((0.5, [0, 1, 0, 0]), (0.2, [0, 1, 0, 1])):
         forecast = told(keys | {"forecast.threshold": threshold}, [8 * 3600])[1][0, 0]
         np.testing.assert_array_equal(forecast, np.repeat(hours, 6))
@@ -91,7 +83,7 @@ def test_the_supervisor_cannot_see_the_future_under_a_learned_forecast(run, tmp_
 
     def commands(future, keys):
         arrival = datetime(2013, 1, 15, 9)
-        data = presence_file(
+        data = occupancy_file(
             tmp_path / "p.csv", lambda t: np.where(t < arrival, t.hour == 11, future)
         )
         table = run("s1.toml", data | keys | {"run.initial_temperature": 18.5}).timeseries
@@ -103,7 +95,7 @@ def test_the_supervisor_cannot_see_the_future_under_a_learned_forecast(run, tmp_
 
 
 def test_learning_needs_an_earlier_day(tmp_path):
-    keys = presence_file(tmp_path / "p.csv", lambda t: t.hour == 9) | {
+    keys = occupancy_file(tmp_path / "p.csv", lambda t: t.hour == 9) | {
         "run.start": "2012-12-11T08:00"
     }
     with pytest.raises(InputError, match="at least a whole day"):

@@ -1,16 +1,11 @@
 """Users' components in a building."""
 
-import re
-import tomllib
-
 import numpy as np
 import pytest
 
 import cosim
 import probe
-from cosim.identify.command import identify
-from cosim.identify.fit import held_back_errors
-from support import EXPERIMENTS, ROOT, cli, spot_fmu
+from support import ROOT, spot_fmu
 
 ROOM = {
     "modelica": f"{ROOT / 'modelica/Spot'}:Spot.Room",
@@ -165,52 +160,3 @@ def test_mistakes_in_a_building_are_named(run, tmp_path):
         }
     )
     assert declared.timeseries["office1.T"][1] == pytest.approx(21)
-
-
-def test_identify_recovers_the_built_in_plant(tmp_path):
-    walls = {"zones.0.walls": [{"between": ["office1", "office2"], "conductance": 0.05}]}
-    fits = identify(
-        EXPERIMENTS / "s3.toml",
-        tmp_path / "fitted.toml",
-        "2d",
-        walls | {"zones.1.rooms.0.model": {"capacity": 500, "envelope": 0.3, "load": 1}},
-    )
-    for name, size in (("office1", 1), ("boardroom", 2)):
-        expected = {"capacity": 2000 * size, "envelope": 0.048 * size, "load": 0.2 * size}
-        assert fits[name].fitted.model_dump(exclude_defaults=True) == pytest.approx(
-            expected, rel=0.01
-        )
-        assert max(held_back_errors(fits[name].fitted, fits[name].data)) < 0.01
-
-
-def test_the_second_building_is_swapped_in_identified_and_controlled(tmp_path):
-    (tmp_path / "fitted").mkdir()
-    assert cli("build", EXPERIMENTS / "HeavyRoom.mo", "--out", tmp_path).returncode == 0
-    text = (EXPERIMENTS / "heavy.toml").read_text()
-    (tmp_path / "heavy.toml").write_text(
-        text.replace('modelica = "HeavyRoom.mo"', 'fmu = "HeavyRoom.fmu"')
-    )
-    assert "heavy.office1.sun" in cli("inspect", tmp_path / "heavy.toml").stdout
-
-    done = cli(
-        "identify", "heavy.toml", "--out", "fitted/heavy.toml", "--duration", "3d", cwd=tmp_path
-    )
-    assert done.returncode == 0, done.stderr
-    soon, later, soon_before, later_before = map(
-        float, re.search(r"office1(.*)yes", done.stdout)[1].split()
-    )
-    assert soon < soon_before / 10 and later < later_before / 3
-    assert "Held-back data" in (tmp_path / "fitted/heavy.html").read_text()
-    model = tomllib.loads((tmp_path / "fitted/heavy.toml").read_text())["zones"][0]["rooms"][0][
-        "model"
-    ]
-    assert (model["capacity"], model["mass_conductance"]) == pytest.approx((900, 0.25), rel=0.2)
-    assert cli("identify", "heavy.toml", "--out", "fitted/heavy.toml", cwd=tmp_path).returncode == 2
-
-    day = {"run.duration": "18h", "control.strategy": "NS", "control.baseline": "none"}
-    before, after = (
-        cosim.run(tmp_path / f"{n}.toml", tmp_path / f"out{i}", day).summary
-        for i, n in enumerate(("heavy", "fitted/heavy"))
-    )
-    assert after["mpc"]["failures"] == 0
-    assert after["discomfort"]["share"] < min(0.1, before["discomfort"]["share"] / 2)

@@ -9,7 +9,9 @@ from cosim import InputError, units
 from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
 from cosim.master.functions import function
-from cosim.master.system import Component
+from cosim.master.loop import Master
+from cosim.master.system import Column, Component, System
+from cosim.master.wiring import Wiring
 from support import export_text, simulate
 
 TANK = """model M
@@ -49,8 +51,8 @@ def test_a_command_acts_from_the_instant_it_is_computed(tank):
 
 def test_each_component_keeps_its_own_period_and_phase(tank):
     slow = replace(clock(), period=3, phase=1)
-    outcome, table = simulate([slow, tank("a", 1.0, period=2)], 1, 7)
-    assert outcome.status == "complete"
+    master, table = simulate([slow, tank("a", 1.0, period=2)], 1, 7)
+    assert (master.tick, master.error) == (7, None)
     assert list(table["now"]) == [0, 0, 2, 2, 2, 5, 5]
     assert list(table["a.x"]) == pytest.approx([0, 0, 2, 2, 4, 4, 6])
 
@@ -82,20 +84,34 @@ def test_bad_wiring_is_refused(tank):
 
 def test_a_nan_ends_the_run_and_keeps_the_finished_steps():
     source = function("source", {}, {"y": None}, lambda time, _: np.nan if time == 3 else time)
-    outcome, table = simulate([source], 1, 10)
-    assert (outcome.status, outcome.error) == (
-        "failed",
-        "source failed at 3 s: its output y is nan.",
-    )
+    master, table = simulate([source], 1, 10)
+    assert master.error == "source failed at 3 s: its output y is nan."
     assert list(table["y"]) == [0, 1, 2]
 
 
-def test_ctrl_c_ends_the_run_after_the_step():
+def test_ctrl_c_takes_effect_after_the_step_and_the_run_can_go_on():
     def interrupt(time, _):
         if time == 2:
             os.kill(os.getpid(), signal.SIGINT)
         return time
 
-    outcome, table = simulate([function("source", {}, {"y": None}, interrupt)], 1, 10)
-    assert outcome.status == "interrupted"
-    assert list(table["y"]) == [0, 1, 2]
+    system = System([function("source", {}, {"y": None}, interrupt)], 1, 5, [Column("y", ["y"])])
+    recorded = []
+    with Master(system, Wiring(system), lambda _, rows: recorded.extend(rows[:, 0])) as master:
+        with pytest.raises(KeyboardInterrupt):
+            master.advance(5)
+        assert master.tick == 3
+        master.advance(5)
+        master.flush()
+    assert recorded == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("flush_every", [7, 10**6])
+def test_no_reading_of_a_meter_is_lost_between_blocks(flush_every):
+    meter = function("meter", {}, {"E": None}, lambda time, _: 3 * time)
+    system, rates = System([meter], 1, 6000, [Column("P", ["E"], rate=True)]), []
+    with Master(system, Wiring(system), lambda _, rows: rates.extend(rows[:, 0])) as master:
+        while master.tick < 6000:
+            master.advance(min(master.tick + flush_every, 6000))
+            master.flush()
+    assert rates == [3] * 6000

@@ -148,7 +148,7 @@ def test_libcosim_gives_the_same_result():
     observer = CosimObserver.create_last_value()
     execution.add_observer(observer)
     execution.step(2880)
-    assert ours.final["AirHandler.E_heating"] > 1e6
-    for signal, value in ours.final.items():
+    assert ours.signals()["AirHandler.E_heating"] > 1e6
+    for signal, value in ours.signals().items():
         slave, reference = locate(signal)
         assert observer.last_real_values(slave, [reference])[0] == pytest.approx(value, rel=1e-12)

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 from scipy.integrate import solve_ivp
 
-from cosim.building import library
+from cosim.components import factory
 from cosim.controllers.mpc import task
 from cosim.controllers.mpc.problem import build_problem
 from cosim.controllers.mpc.situation import Situation, parameters
@@ -109,7 +109,7 @@ def test_an_empty_building_is_held_at_its_limit_the_cheapest_way(run, tmp_path):
 
 def test_called_directly_the_controllers_give_the_same_numbers(run, monkeypatch):
     through_fmi = run()
-    monkeypatch.setattr(library, "python_fmus_run_here", lambda: False)
+    monkeypatch.setattr(factory, "python_fmus_run_here", lambda: False)
     direct = run()
     assert {"Supervisor", "SpotController"} == set(through_fmi.summary["fmus"]) - set(
         direct.summary["fmus"]

@@ -13,16 +13,20 @@ from cosim.units import Unit
 
 
 class Binding:
+    """Checks a table against its model. `{room}` in the table stands for `room`."""
+
     def __init__(self, key: str, table: ComponentTable, model: Model, room: str) -> None:
         self._key, self._table, self._model, self._room = key, table, model, room
 
     def parameters(self) -> dict[str, ParameterValue]:
+        """Returns the value of each parameter that the table sets, in the parameter's type."""
         return {
             port.name: self._typed(f"parameters.{port.name}", port, value)
             for port, value in self._each("parameters", self._model.parameters, names_arrays=False)
         }
 
     def inputs(self) -> dict[str, str | float]:
+        """Returns the signal or the constant of each input that the table binds."""
         bound: dict[str, str | float] = {}
         for port, value in self._each("inputs", self._model.inputs, names_arrays=True):
             is_signal = isinstance(value, str) and value not in port.choices
@@ -32,7 +36,7 @@ class Binding:
         return bound
 
     def outputs(self) -> dict[str, str]:
-        """For each signal that is taken over, its variable."""
+        """Returns the variable of each signal that the table takes over."""
         owned: dict[str, str] = {}
         for port, signal in self._each("outputs", self._model.readable, names_arrays=True):
             if owned.setdefault(signal, port.name) != port.name:
@@ -42,6 +46,7 @@ class Binding:
         return owned
 
     def units(self) -> dict[str, Unit]:
+        """Returns the units that the table gives to variables which declare none."""
         given = {}
         for port, name in self._each(
             "units", self._model.inputs | self._model.readable, names_arrays=False
@@ -65,7 +70,7 @@ class Binding:
     def _each(
         self, section: str, ports: Mapping[str, Port], names_arrays: bool
     ) -> Iterator[tuple[Port, Any]]:
-        """An array's name stands for its elements, row by row."""
+        """Yields each port of a section with its value. An array's name stands for its elements."""
         for name, value in getattr(self._table, section).items():
             name, value = self._filled(name), self._filled(value)
             if name in ports:

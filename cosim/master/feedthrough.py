@@ -14,6 +14,7 @@ _MAX_REPORTED = 5
 
 
 def feedthrough_loops(system: System, wiring: Wiring) -> Iterator[str]:
+    """Yields a note for each of the first few loops, with the delay that breaks it."""
     order = {c.name: position for position, c in enumerate(wiring.immediate + wiring.deferred)}
     by_name = {component.name: component for component in system.components}
     sources: dict[Node, dict[Node, None]] = {}
@@ -27,7 +28,7 @@ def feedthrough_loops(system: System, wiring: Wiring) -> Iterator[str]:
                 sources[node] = {inputs[name]: None for name in through or () if name in inputs}
 
     def lag(source: Component, reader: Component) -> int:
-        in_turn = source.immediate or (source.eager and reader.eager)
+        in_turn = source.immediate or (source.gauss_seidel and reader.gauss_seidel)
         return 0 if in_turn and order[source.name] < order[reader.name] else source.period
 
     for _ in range(_MAX_REPORTED):

@@ -1,0 +1,80 @@
+"""The boundary conditions of a building: weather, occupancy, prices and emission factors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cosim import units
+from cosim.building.description import Room
+from cosim.components.source import Source, reading_of
+from cosim.experiment.data import Occupancy, Weather
+from cosim.experiment.rates import Rate, Rates
+from cosim.inputs.generated import generate_presence, generate_weather
+from cosim.inputs.presence import PresenceReading, read_presence
+from cosim.inputs.rates import Steps, daily_rate, read_rate
+from cosim.inputs.series import Window
+from cosim.inputs.tabular.table import Reading
+from cosim.inputs.weather import read_weather
+
+WEATHER_SIGNALS = {"outdoor.T": "degC"}
+"""With their units."""
+CARRIERS = ("heat", "electricity")
+_RATE_UNITS = {"prices": "1/kWh", "emissions": "kg/kWh"}
+
+
+def weather_source(table: Weather, window: Window, seed: int) -> Source:
+    """Reads or generates the weather."""
+    if table.file is None:
+        weather = generate_weather(window, seed)
+    else:
+        reading = reading_of(Reading, "weather", table)
+        weather = read_weather(table.file, window, reading, table.column, table.unit)
+    return Source(
+        "weather",
+        {signal: units.parse(unit) for signal, unit in WEATHER_SIGNALS.items()},
+        lambda times: weather.at(times)[..., None],
+        {"weather": weather.origin},
+    )
+
+
+def occupancy_source(
+    table: Occupancy, rooms: Sequence[Room], window: Window, history: float, seed: int
+) -> Source:
+    """Reads or generates each room's occupancy, from up to `history` seconds before the start."""
+    window = replace(window, history=history)
+    if table.file is None:
+        uses = [(room.occupancy_column, room.use) for room in rooms]
+        occupancy = generate_presence(window, seed, uses)
+    else:
+        reading = reading_of(PresenceReading, "occupancy", table)
+        occupancy = read_presence(table.file, window, reading, [r.occupancy_column for r in rooms])
+    return Source(
+        "occupancy",
+        dict.fromkeys((f"{room.name}.occupancy" for room in rooms), units.parse("1")),
+        occupancy.at,
+        {"occupancy": occupancy.origin},
+        known_from=occupancy.times[0],
+    )
+
+
+def rate_source(tables: Mapping[str, Rates], window: Window) -> Source:
+    """Reads the prices and emission factors of the tables `prices` and `emissions`."""
+    rates, signals = {}, {}
+    for name, table in tables.items():
+        for carrier in CARRIERS:
+            signal = f"{name}.{carrier}"
+            rates[signal] = _rate(signal, getattr(table, carrier), window)
+            signals[signal] = units.parse(_RATE_UNITS[name])
+    return Source(
+        "rates",
+        signals,
+        lambda times: np.stack([rate.at(times) for rate in rates.values()], axis=-1),
+        {signal: rate.origin for signal, rate in rates.items() if rate.origin.file},
+    )
+
+
+def _rate(key: str, rate: Rate, window: Window) -> Steps:
+    if rate.file:
+        return read_rate(rate.file, window, reading_of(Reading, key, rate), rate.column)
+    return daily_rate(rate.daily or {"00:00": rate.value or 0.0}, window)

@@ -1,0 +1,106 @@
+"""A building as plain data, with what follows from its strategy worked out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from cosim.experiment import zones as tables
+from cosim.experiment.comfort import Comfort
+from cosim.experiment.plant import Ahu, Physics, Spot
+from cosim.experiment.schema import Experiment
+
+_WITHOUT_SPOTS = ("NS", "schedule")
+
+
+@dataclass(frozen=True)
+class Room:
+    """One room."""
+
+    name: str
+    size: float
+    flow_share: float
+    """Its share of its zone's supply air."""
+    has_spot: bool
+    """Whether a SPOT is installed under this strategy."""
+    band: tuple[float, float]
+    """In PMV."""
+    occupancy_column: str
+    use: str
+    model: tables.RoomModel | None
+    """What the supervisor believes of it, where that is not `physics`."""
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Rooms that share one supply air flow."""
+
+    name: str
+    rooms: Sequence[Room]
+    walls: Sequence[tables.Wall]
+
+
+@dataclass(frozen=True)
+class Building:
+    """Zones on one air handler."""
+
+    zones: Sequence[Zone]
+    physics: Physics
+    ahu: Ahu
+    spot: Spot
+    comfort: Comfort
+    initial_temperature: float
+    """In °C."""
+
+    @cached_property
+    def rooms(self) -> list[Room]:
+        """The rooms of all zones, in order."""
+        return [room for zone in self.zones for room in zone.rooms]
+
+    @cached_property
+    def spot_rooms(self) -> list[Room]:
+        """The rooms in which a SPOT is installed."""
+        return [room for room in self.rooms if room.has_spot]
+
+    def desk_gain(self, room: Room) -> float:
+        """Returns the share of a room's load that falls in its desk region."""
+        return self.physics.desk_gain if room.has_spot else 0.0
+
+
+def describe(experiment: Experiment) -> Building:
+    """Returns the building of an experiment that has zones."""
+    comfort, spots = experiment.comfort, experiment.control.strategy not in _WITHOUT_SPOTS
+    zones = [_zone(zone, comfort, spots) for zone in experiment.zones]
+    return Building(
+        zones,
+        experiment.physics,
+        experiment.ahu,
+        experiment.spot,
+        comfort,
+        experiment.run.initial_temperature,
+    )
+
+
+def _zone(zone: tables.Zone, comfort: Comfort, spots: bool) -> Zone:
+    total_size = sum(room.size for room in zone.rooms)
+    rooms = [
+        Room(
+            name=room.name,
+            size=room.size,
+            flow_share=room.size / total_size,
+            has_spot=room.spot and spots,
+            band=_band(room, comfort),
+            occupancy_column=room.occupancy or room.name,
+            use=room.use,
+            model=room.model,
+        )
+        for room in zone.rooms
+    ]
+    return Zone(zone.name, rooms, zone.walls)
+
+
+def _band(room: tables.Room, comfort: Comfort) -> tuple[float, float]:
+    """A temperature band is turned into PMV in still air."""
+    if room.temperature is None:
+        return room.pmv or comfort.current.pmv
+    low, high = map(comfort.pmv_model.pmv, room.temperature)
+    return low, high

@@ -1,0 +1,134 @@
+"""Expands an experiment's zones into components. Only this module sees the whole experiment."""
+
+from collections.abc import Iterator, Sequence
+
+from cosim.building import boundary, signals
+from cosim.building.description import describe
+from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
+from cosim.building.formulas import formulas
+from cosim.building.plant import plant
+from cosim.building.schedule import schedule
+from cosim.building.spot import spot_controllers
+from cosim.building.supervisor import supervisor
+from cosim.building.takeover import takeover_notes
+from cosim.building.weights import weights
+from cosim.components.caller import Control
+from cosim.components.configured import BuiltInSignals
+from cosim.components.factory import Factory
+from cosim.components.forecasts import Forecaster, forecast_subject
+from cosim.components.horizon import Slots
+from cosim.components.source import Source
+from cosim.components.takeover import Takeover
+from cosim.experiment.control import RATES_OF_OBJECTIVE
+from cosim.experiment.schema import Experiment
+from cosim.inputs.series import DAY, Window
+from cosim.master.system import Column, Component
+
+
+class Outdoors:
+    """What is built into an experiment without zones: the weather, if a component reads it.
+
+    Args:
+        experiment: The experiment.
+        slots: Those of its forecasts.
+    """
+
+    def __init__(self, experiment: Experiment, slots: Slots) -> None:
+        self._experiment, self._slots = experiment, slots
+        self.signals = BuiltInSignals()
+        self.commands: dict[str, Control] = {}
+        self.sources: list[Source] = []
+
+    def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
+        """Completes `sources`, and returns their forecasters with the user's tables laid over."""
+        run, names = self._experiment.run, boundary.WEATHER_SIGNALS.keys() - takeover.owners.keys()
+        looks_ahead = any(forecast_subject(signal) in names for signal in takeover.read)
+        if not looks_ahead and not names & takeover.read:
+            return []
+        window = Window(run.start, run.duration, self._slots.lookahead if looks_ahead else 0)
+        self.sources = [boundary.weather_source(self._experiment.weather, window, run.seed)]
+        return [self._weather_forecaster(self.sources[0].overlaid(tables))]
+
+    def components(
+        self, takeover: Takeover, tables: Sequence[Source], factory: Factory
+    ) -> Iterator[Component]:
+        """Yields the built-in components, including any that turn out not to be needed."""
+        yield from (source.component() for source in self.sources)
+
+    def columns(self, takeover: Takeover) -> list[Column]:
+        """Returns the built-in columns of the time series."""
+        return [Column(signal, [signal]) for source in self.sources for signal in source.units]
+
+    def notes(self, takeover: Takeover) -> Iterator[str]:
+        """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
+        yield from ()
+
+    def _weather_forecaster(self, truth: Source) -> Forecaster:
+        keys, seed = self._experiment.forecast, self._experiment.run.seed
+        return weather_forecaster(truth, keys, self._slots.clock, seed)
+
+
+class Expansion(Outdoors):
+    """What is built into an experiment with zones: boundary conditions, plant and controllers."""
+
+    def __init__(self, experiment: Experiment, slots: Slots) -> None:
+        super().__init__(experiment, slots)
+        run, forecast = experiment.run, experiment.forecast
+        self.building = describe(experiment)
+        window = Window(run.start, run.duration, slots.lookahead)
+        history = forecast.history + DAY if forecast.occupancy == "learned" else 0.0
+        self.sources = [
+            boundary.weather_source(experiment.weather, window, run.seed),
+            boundary.occupancy_source(
+                experiment.occupancy, self.building.rooms, window, history, run.seed
+            ),
+        ]
+        if experiment.rates:
+            self.sources.append(boundary.rate_source(experiment.rates, window))
+        self.signals = signals.built_in_signals(self.building, self.sources)
+        self.commands = signals.commands(self.building)
+
+    def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
+        """Returns the forecasters of `sources`, with the user's tables laid over them."""
+        keys, seed = self._experiment.forecast, self._experiment.run.seed
+        weather, occupancy, *others = (source.overlaid(tables) for source in self.sources)
+        return [
+            self._weather_forecaster(weather),
+            occupancy_forecaster(occupancy, keys, self.building.rooms, self._slots, seed),
+            *map(Forecaster, others),
+        ]
+
+    def components(
+        self, takeover: Takeover, tables: Sequence[Source], factory: Factory
+    ) -> Iterator[Component]:
+        """Yields the built-in components, including any that turn out not to be needed."""
+        building, clock, control = self.building, self._slots.clock, self._experiment.control
+        yield from super().components(takeover, tables, factory)
+        if rates := RATES_OF_OBJECTIVE.get(control.objective):
+            yield weights(rates, self.sources[-1].overlaid(tables), self._slots)
+        yield from formulas(building, self.signals.units, clock.ticks)
+        yield from spot_controllers(building, clock, factory)
+        if self._needs_central_control(takeover):
+            if control.strategy.startswith("schedule"):
+                yield schedule(building, self._experiment.schedule, clock, factory)
+            else:
+                seed = self._experiment.run.seed
+                yield supervisor(building, control, self._slots, seed, takeover, factory)
+        yield from plant(building, takeover, factory)
+
+    def columns(self, takeover: Takeover) -> list[Column]:
+        """Returns the built-in columns of the time series."""
+        return signals.recorded_columns(self.building, self.sources, takeover.owners)
+
+    def notes(self, takeover: Takeover) -> Iterator[str]:
+        """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
+        takeover.refuse_stray_outputs(self.signals.units)
+        start, season = self._experiment.run.start, self.building.comfort.season
+        if season != self._experiment.calendar_season:
+            yield f"the run starts in {start:%B} with {season} comfort bands"
+        yield from takeover_notes(self.building, takeover)
+
+    def _needs_central_control(self, takeover: Takeover) -> bool:
+        open_inputs = takeover.read - takeover.owners.keys()
+        consulted = any(signal.startswith("supervisor.") for signal in open_inputs)
+        return consulted or bool(signals.central_commands(self.building).keys() - takeover.owners)

@@ -1,0 +1,118 @@
+"""The components that an experiment's `[components]` tables add."""
+
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import dataclass, field, replace
+
+from cosim.components import controller, fmu, modelica, table
+from cosim.components.binding import Binding
+from cosim.components.factory import Factory
+from cosim.components.kind import Context, Loaded
+from cosim.components.source import Source
+from cosim.errors import InputError, listing
+from cosim.experiment.components import ComponentTable
+from cosim.master.clock import Clock
+from cosim.master.system import Component
+from cosim.units import Unit
+
+_LOADERS: dict[str, Callable[[ComponentTable, Context], Loaded]] = {
+    "fmu": fmu.load,
+    "modelica": modelica.load,
+    "controller": controller.load,
+    "table": table.load,
+}
+
+
+@dataclass(frozen=True)
+class BuiltInSignals:
+    """The signals that exist before any component is configured."""
+
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    commands: Set[str] = frozenset()
+    """Those that act from the instant at which they are set."""
+    without_effect: Set[str] = frozenset()
+    """Commands for equipment that is not installed."""
+
+
+@dataclass(frozen=True)
+class Configured:
+    """A component from the file."""
+
+    component: Component
+    source: Source | None = None
+    """Its signals at any time, if they are known ahead."""
+
+
+def configure(
+    tables: Mapping[str, ComponentTable],
+    clock: Clock,
+    order: str,
+    built_in: BuiltInSignals,
+    factory: Factory,
+) -> Iterator[Configured]:
+    """Yields a component for each table and each of its repeats. `order` is `run.order`."""
+    for name, keys in tables.items():
+        context = Context(f"components.{name}", clock, factory)
+        for repeat in keys.rooms or [""]:
+            try:
+                loaded = _LOADERS[keys.component_kind](keys, context)
+            except InputError as error:
+                raise InputError(f"{context.key}: {error}") from None
+            binding = Binding(context.key, keys, loaded.model, repeat)
+            component = Component(
+                f"{name}.{repeat}" if repeat else name,
+                loaded.model,
+                binding.inputs(),
+                binding.outputs(),
+                {**loaded.parameters, **binding.parameters()},
+                clock.ticks_in(keys.period or clock.step),
+                gauss_seidel=order == "gauss-seidel",
+                units=binding.units(),
+                group=name,
+            )
+            taken = component.outputs.keys() & built_in.units.keys()
+            if taken and taken <= built_in.without_effect:
+                continue
+            immediate = keys.immediate
+            if immediate is None:
+                immediate = loaded.immediate or bool(taken and taken <= built_in.commands)
+            on_the_clock = loaded.on_the_clock and immediate and built_in.units
+            component = replace(
+                component,
+                outputs=_with_own_names(component, built_in.units),
+                immediate=immediate,
+                phase=clock.phase(component.period) if on_the_clock else 0,
+            )
+            source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
+            yield Configured(component, source)
+
+
+def own_variables(component: Component) -> list[str]:
+    """Returns the variables that are recorded as `<component>.<variable>`."""
+    return list(dict.fromkeys([*component.model.outputs, *component.outputs.values()]))
+
+
+def _with_own_names(component: Component, built_in: Mapping[str, Unit]) -> dict[str, str]:
+    outputs = dict(component.outputs)
+    for variable in own_variables(component):
+        signal = f"{component.name}.{variable}"
+        if (signal in built_in or signal in outputs) and outputs.get(signal) != variable:
+            raise InputError(
+                f"components.{component.group}: its output {variable} would be recorded as "
+                f"{signal}, which is another signal's name. Rename the component."
+            )
+        outputs[signal] = variable
+    return outputs
+
+
+def unbound_inputs_note(component: Component) -> str | None:
+    """Returns a note that lists the inputs which keep their start values, if there are any."""
+    unbound = [
+        f"{name} = {float(port.start or 0):g}"
+        for name, port in component.model.inputs.items()
+        if name not in component.inputs
+    ]
+    if not unbound:
+        return None
+    return (
+        f"{component.group}: unbound inputs keep their start values: {listing(unbound, limit=30)}"
+    )

@@ -1,0 +1,89 @@
+"""Makes models: exports FMUs on demand, and unpacks each once."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from cosim.errors import InputError
+from cosim.export.modelica.frontend import ModelSource
+from cosim.export.modelica_fmu import export_modelica
+from cosim.export.python_fmu import export_controller, python_fmus_run_here
+from cosim.fmi.backends import in_process
+from cosim.fmi.direct import DirectController
+from cosim.fmi.model import Model
+from cosim.fmi.package import Package
+from cosim.slave.spec import ControllerSpec
+
+
+class Packages(ExitStack):
+    """The unpacked FMUs of a simulation, which last through its resets."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._unpacked: dict[tuple[Path, int, int], Package] = {}
+
+    def unpacked(self, path: Path) -> Package:
+        """Returns the FMU at `path`, unpacked anew only if the file has changed."""
+        status = path.stat()
+        key = (path, status.st_mtime_ns, status.st_size)
+        if key not in self._unpacked:
+            self._unpacked[key] = self.enter_context(Package(path))
+        return self._unpacked[key]
+
+
+class Factory:
+    """Makes the models of one system.
+
+    Args:
+        packages: Where unpacked FMUs are kept.
+        interface: Whether Python controllers run as FMUs, as `control.interface` says.
+        standalone: Whether the FMUs are for other tools. They then start at the experiment's
+            values, which a run sets as parameters so that a changed number rebuilds nothing.
+    """
+
+    def __init__(self, packages: Packages, interface: str, standalone: bool = False) -> None:
+        if interface == "fmu" and not python_fmus_run_here():
+            raise InputError(
+                'control.interface: PythonFMU has no binary for this machine. Use "auto".'
+            )
+        self.calls_controllers_directly = interface == "direct" or not python_fmus_run_here()
+        self.standalone = standalone
+        self.files: dict[str, Path] = {}
+        """Every FMU in use, under a name of its own."""
+        self._packages = packages
+        self._exported: dict[str, Path] = {}
+
+    def exported(self, source: ModelSource | ControllerSpec, name: str) -> Path:
+        """Returns the cached FMU of a Modelica model or a controller, and builds it if need be."""
+        key = repr((source, name))
+        if key not in self._exported:
+            if isinstance(source, ControllerSpec):
+                self._exported[key] = export_controller(source, name)
+            else:
+                self._exported[key] = export_modelica(source, name)
+        return self._exported[key]
+
+    def package(self, path: Path) -> Package:
+        """Returns an FMU unpacked, and lists it in `files`."""
+        if path not in self.files.values():
+            name, count = path.stem, 1
+            while name in self.files:
+                count += 1
+                name = f"{path.stem}_{count}"
+            self.files[name] = path
+        return self._packages.unpacked(path)
+
+    def modelica_model(self, source: ModelSource, name: str) -> Model:
+        """Returns an instance of a built-in Modelica model, in this process."""
+        return in_process(self.package(self.exported(source, name)).blueprint())
+
+    def controller_model(
+        self, spec: ControllerSpec, name: str, starts: Mapping[str, float]
+    ) -> Model:
+        """Returns an instance of a built-in controller. A standalone FMU starts at `starts`."""
+        if self.calls_controllers_directly:
+            return DirectController(spec)
+        if self.standalone:
+            spec = replace(spec, starts=dict(starts))
+        return in_process(self.package(self.exported(spec, name)).blueprint())

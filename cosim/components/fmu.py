@@ -1,0 +1,91 @@
+"""The kind `fmu`: somebody's Functional Mock-up Unit."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from cosim.components.kind import Context, Loaded
+from cosim.errors import InputError, listing
+from cosim.experiment.components import ComponentTable
+from cosim.experiment.values import format_duration, whole_multiple
+from cosim.fmi.backends import in_process
+from cosim.fmi.isolation import Isolated
+from cosim.fmi.model import Model
+from cosim.fmi.package import Blueprint, Package
+
+
+def load(table: ComponentTable, context: Context) -> Loaded:
+    """Unpacks the FMU. By default it runs in a child process."""
+    assert table.fmu is not None
+    return Loaded(instance(table.fmu, table, context, isolate=True))
+
+
+def instance(path: Path, table: ComponentTable, context: Context, isolate: bool = False) -> Model:
+    """Returns an instance of an FMU, run as the table says. `isolate` is that key's default."""
+    package = context.factory.package(path)
+    kind, capabilities = package.interface(table.kind)
+    blueprint = package.blueprint(kind, table.parameters, table.tolerance)
+    if kind == "co-simulation":
+        _check_step(package, capabilities, table.period or context.clock.step)
+    if table.backend == "pyfmi":
+        _check_pyfmi(blueprint)
+    if not blueprint.library.is_file():
+        _compile(package, blueprint)
+    if table.isolate is not None:
+        isolate = table.isolate
+    if isolate or capabilities.canBeInstantiatedOnlyOncePerProcess:
+        return Isolated(blueprint, table.backend, table.timeout)
+    return in_process(blueprint, table.backend)
+
+
+def _check_step(package: Package, capabilities: Any, period: float) -> None:
+    """Refuses a period that an FMU with a fixed step cannot take."""
+    fixed = getattr(capabilities, "fixedInternalStepSize", None)
+    if not fixed and not capabilities.canHandleVariableCommunicationStepSize:
+        fixed = getattr(package.description.defaultExperiment, "stepSize", None)
+    if (
+        fixed
+        and float(fixed) > 0
+        and (period < float(fixed) / 2 or not whole_multiple(period, float(fixed)))
+    ):
+        raise InputError(
+            f"{package.path} steps in multiples of {format_duration(float(fixed))}, and cannot "
+            "take a step of "
+            f"{format_duration(period)}. Change its period, or run.step."
+        )
+
+
+def _check_pyfmi(blueprint: Blueprint) -> None:
+    if find_spec("pyfmi") is None:
+        raise InputError(
+            'PyFMI is not installed. Install it from conda-forge, or use backend = "fmpy".'
+        )
+    if (blueprint.version, blueprint.kind) != (2, "co-simulation"):
+        raise InputError(
+            'backend = "pyfmi" takes FMI 2.0 Co-Simulation only. Use "fmpy" for this FMU.'
+        )
+
+
+def _compile(package: Package, blueprint: Blueprint) -> None:
+    """Compiles an FMU's sources into the binary that it lacks."""
+    from cosim.export.source_fmu import compiled_binary
+
+    configurations = [
+        configuration
+        for configuration in package.description.buildConfigurations
+        if configuration.modelIdentifier == blueprint.identifier and configuration.sourceFileSets
+    ]
+    if not configurations:
+        offered = (
+            f"It has binaries for {listing(package.platforms)}"
+            if package.platforms
+            else "It has no binaries"
+        )
+        raise InputError(
+            f"{package.path} has no {blueprint.library.name} for {package.own_platform}. "
+            f"{offered}, and no sources. "
+            "Export it again for this platform, or with its C sources."
+        )
+    binary = compiled_binary(package.path, package.folder, configurations[0])
+    blueprint.library.parent.mkdir(parents=True, exist_ok=True)
+    blueprint.library.write_bytes(binary)

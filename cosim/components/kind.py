@@ -1,0 +1,34 @@
+"""What a kind of component is given, and what it makes of a `[components]` table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cosim.components.factory import Factory
+from cosim.components.source import Source
+from cosim.fmi.model import Model, ParameterValue
+from cosim.master.clock import Clock
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a kind may need beside the table."""
+
+    key: str
+    """The table's name in the file, for messages."""
+    clock: Clock
+    factory: Factory
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A table's model, and how that kind of model behaves unless the table says otherwise."""
+
+    model: Model
+    immediate: bool = False
+    """Whether its outputs act from the start of their step."""
+    on_the_clock: bool = False
+    """Whether, in a building, its periods count from midnight rather than from the start."""
+    parameters: Mapping[str, ParameterValue] = field(default_factory=dict)
+    """Those that cosim sets, beside the table's."""
+    source: Source | None = None
+    """Its outputs at any time, by variable, if they are known ahead."""

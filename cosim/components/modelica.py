@@ -1,0 +1,15 @@
+"""The kind `modelica`: a model that is exported as an FMU."""
+
+from cosim.components import fmu
+from cosim.components.kind import Context, Loaded
+from cosim.experiment.components import ComponentTable
+from cosim.experiment.values import split_class
+from cosim.export.modelica_fmu import user_model
+
+
+def load(table: ComponentTable, context: Context) -> Loaded:
+    """Exports the model, or finds it in the cache."""
+    assert table.modelica is not None
+    source = user_model(*split_class(table.modelica))
+    path = context.factory.exported(source, source.name.rpartition(".")[2])
+    return Loaded(fmu.instance(path, table, context))

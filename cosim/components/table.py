@@ -1,0 +1,33 @@
+"""The kind `table`: a data file whose columns are the outputs."""
+
+import math
+
+from cosim import units
+from cosim.components.kind import Context, Loaded
+from cosim.components.source import Source, reading_of
+from cosim.experiment.components import ComponentTable
+from cosim.inputs.series import Origin, Window
+from cosim.inputs.signal_table import read_signal_table
+from cosim.inputs.tabular.table import Reading
+
+
+def load(table: ComponentTable, context: Context) -> Loaded:
+    """Reads the table for the length of the run."""
+    assert table.table is not None
+    name, clock = context.key.removeprefix("components."), context.clock
+    hold = table.interpolation == "hold"
+    data = read_signal_table(
+        table.table,
+        Window(clock.start, clock.duration, 0),
+        reading_of(Reading, context.key, table),
+        hold,
+    )
+    source = Source(
+        name,
+        {column: units.parse(unit) if unit else None for column, unit in data.units.items()},
+        data.at,
+        {f"table {name}": Origin(table.table, [f"{name}: {note}" for note in data.notes])},
+        known_from=max(column.times[0] for column in data.columns),
+        known_until=math.inf if hold else min(column.times[-1] for column in data.columns),
+    )
+    return Loaded(source.component().model, immediate=True, source=source)

@@ -1,0 +1,61 @@
+"""The `[comfort]` table."""
+
+from dataclasses import asdict
+from typing import Literal
+
+from cosim import comfort
+from cosim.experiment.values import CelsiusBand, NonNegative, PmvBand, Positive, Table
+
+
+class PmvCoefficients(Table):
+    """The coefficients of the predicted mean vote (PMV)."""
+
+    temperature: Positive
+    """PMV per K."""
+    fan_squared: float
+    """PMV per (m/s)²."""
+    fan: float
+    """PMV per m/s."""
+    constant: float
+    """PMV at 0 °C in still air."""
+
+
+class Season(Table):
+    """The comfort model and the default bands of one season."""
+
+    model: PmvCoefficients
+    pmv: PmvBand
+    """The band of an occupant whose room is laid out with a SPOT."""
+    temperature: CelsiusBand
+    """The band of a room laid out without a SPOT, °C."""
+
+
+SEASONS = {
+    "winter": {"model": asdict(comfort.WINTER), "pmv": [-0.29, 0.21], "temperature": [21, 23]},
+    "summer": {"model": asdict(comfort.SUMMER), "pmv": [-0.7, 0], "temperature": [23, 25]},
+}
+
+
+class Comfort(Table):
+    """What counts as comfortable."""
+
+    season: Literal["winter", "summer"] = "winter"
+    """Which model and bands apply. The default is summer for a start from May to September."""
+    limits: CelsiusBand = (18.0, 28.0)
+    """The range that every room keeps at all times, °C."""
+    tolerance: NonNegative = 0.05
+    """How far outside its band, in PMV, a sample must be to count in `share`."""
+    on_arrival: bool = False
+    """Whether plans keep the band from the first occupied second."""
+    winter: Season
+    summer: Season
+
+    @property
+    def current(self) -> Season:
+        """The season that applies."""
+        return self.winter if self.season == "winter" else self.summer
+
+    @property
+    def pmv_model(self) -> comfort.PmvModel:
+        """The PMV model of the season that applies."""
+        return comfort.PmvModel(**self.current.model.model_dump())

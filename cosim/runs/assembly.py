@@ -1,0 +1,159 @@
+"""Joins the built-in components, the user's and the caller into one wired system."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from cosim.building.description import Building
+from cosim.building.expansion import Expansion, Outdoors
+from cosim.building.plans import plan_variables
+from cosim.components.caller import Caller, join_caller
+from cosim.components.configured import configure, unbound_inputs_note
+from cosim.components.factory import Factory
+from cosim.components.forecasts import Forecasts, forecast_subject
+from cosim.components.horizon import Slots
+from cosim.components.source import Source
+from cosim.components.takeover import Takeover, needed
+from cosim.experiment.schema import Experiment
+from cosim.inputs.series import Origin
+from cosim.master.clock import Clock
+from cosim.master.feedthrough import feedthrough_loops
+from cosim.master.system import Column, Component, System
+from cosim.master.wiring import Wiring
+from cosim.units import Unit
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """A system that is ready to run, and what its summary will say of it."""
+
+    system: System
+    wiring: Wiring
+    forecasts: Forecasts
+    caller: Caller
+    configured: Sequence[Component]
+    building: Building | None
+    origins: Mapping[str, Origin | str]
+    """Where each kind of data comes from, or the name of the component that has taken it over."""
+    notes: Sequence[str]
+    forecast_signals: frozenset[str]
+    """The signals whose forecast some component reads."""
+    plan_columns: int
+    """How many of the system's last columns are for the record of plans."""
+
+
+def assemble(
+    experiment: Experiment, factory: Factory, controls: Sequence[str] = (), displace: bool = False
+) -> Assembly:
+    """Builds and checks an experiment's system.
+
+    Whoever outputs a signal owns it. A built-in component with nothing left to give steps aside.
+
+    Args:
+        experiment: The experiment.
+        factory: Makes the models.
+        controls: The signals that the caller owns.
+        displace: Whether the user's controllers step aside for the caller too.
+    """
+    run, control = experiment.run, experiment.control
+    clock = Clock(run.start, run.duration, run.step)
+    slots = Slots(clock, control.period, control.slots)
+    expansion = (Expansion if experiment.zones else Outdoors)(experiment, slots)
+    found = list(configure(experiment.components, clock, run.order, expansion.signals, factory))
+    tables = [each.source for each in found if each.source]
+    configured = [each.component for each in found]
+    if displace:
+        configured = _displaced(configured, controls)
+    caller, configured = join_caller(controls, configured, expansion.signals, expansion.commands)
+    own = [*configured, caller.component] if controls else configured
+    takeover = Takeover(own)
+    notes = [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
+
+    forecasts = Forecasts(slots, expansion.forecasters(takeover, tables), tables, takeover.owners)
+    built_in = [takeover.remainder(c) for c in expansion.components(takeover, tables, factory)]
+    columns = expansion.columns(takeover)
+    recorded = {column.name for column in columns}
+    columns += [Column(signal, [signal]) for signal in takeover.owners if signal not in recorded]
+    building = expansion.building if isinstance(expansion, Expansion) else None
+    plan_columns = _plan_columns(building, built_in)
+    columns += plan_columns
+
+    wanted = {signal for column in columns for signal in column.signals} | takeover.read
+    units = _declared_units(expansion.signals.units, takeover)
+    asked = _without_owner([*needed(built_in, wanted), *own])
+    predictors = list(forecasts.components(asked, _all_units([*built_in, *own], units)))
+    count = len(expansion.sources)
+    kept = needed([*built_in[:count], *predictors, *built_in[count:]], wanted)
+    caller_name = caller.component.name if controls else None
+    system = System([*kept, *own], run.step, clock.ticks, columns, units, caller_name)
+    wiring = Wiring(system)
+
+    origins = _origins(expansion.sources, tables, takeover)
+    data_notes = [note for o in origins.values() if isinstance(o, Origin) for note in o.notes]
+    loops = feedthrough_loops(system, wiring) if configured else ()
+    return Assembly(
+        system=system,
+        wiring=wiring,
+        forecasts=forecasts,
+        caller=caller,
+        configured=configured,
+        building=building,
+        origins=origins,
+        notes=list(dict.fromkeys([*data_notes, *notes, *loops])),
+        forecast_signals=frozenset(filter(None, map(forecast_subject, asked))),
+        plan_columns=len(plan_columns),
+    )
+
+
+def _displaced(components: Sequence[Component], controls: Sequence[str]) -> list[Component]:
+    """Takes the controls from the components, and leaves out those that follow the supervisor."""
+    return [
+        replace(
+            component, outputs={s: v for s, v in component.outputs.items() if s not in controls}
+        )
+        for component in components
+        if not any(signal.startswith("supervisor.") for signal in component.signals_read)
+    ]
+
+
+def _plan_columns(building: Building | None, built_in: Sequence[Component]) -> list[Column]:
+    if building is None or not any("mpc.cost" in component.outputs for component in built_in):
+        return []
+    return [Column(f"mpc.{v}", [f"mpc.{v}"]) for v in plan_variables(len(building.rooms))]
+
+
+def _declared_units(built_in: Mapping[str, Unit], takeover: Takeover) -> dict[str, Unit]:
+    """A forecast that a component supplies is in the unit of its signal."""
+    subjects = {name: forecast_subject(name) for name in takeover.owners}
+    supplied = {name: built_in[s] for name, s in subjects.items() if s and s in built_in}
+    return {**built_in, **supplied}
+
+
+def _all_units(
+    components: Sequence[Component], declared: Mapping[str, Unit]
+) -> dict[str, Unit | None]:
+    return {
+        signal: declared.get(signal) or component.unit_of(variable)
+        for component in components
+        for signal, variable in component.outputs.items()
+    }
+
+
+def _without_owner(components: Sequence[Component]) -> set[str]:
+    """Returns the signals that some of these components read, and none of them owns."""
+    owned = {signal for component in components for signal in component.outputs}
+    return {signal for component in components for signal in component.signals_read} - owned
+
+
+def _origins(
+    sources: Sequence[Source], tables: Sequence[Source], takeover: Takeover
+) -> dict[str, Origin | str]:
+    origins: dict[str, Origin | str] = {}
+    for source in sources:
+        for name, origin in source.origins.items():
+            signals = [name] if name in source.units else list(source.units)
+            if all(signal in takeover.owners for signal in signals):
+                owners = dict.fromkeys(takeover.owners[signal].group for signal in signals)
+                origins[name] = ", ".join(owners)
+            else:
+                origins[name] = origin
+    return origins | {name: origin for table in tables for name, origin in table.origins.items()}
