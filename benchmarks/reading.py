@@ -1,4 +1,4 @@
-"""A year of presence at 30 s for 60 rooms, against pandas reading the same file."""
+"""A year of occupancy at 30 s for 60 rooms, against pandas reading the same file."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.figure import Figure
-from cosim.inputs.presence import PresenceReading, read_presence
+from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.series import DAY, Window
 
 
@@ -19,7 +19,7 @@ def measure(folder: Path) -> Iterator[Figure]:
     times = pd.date_range(start, periods=365 * 2880, freq="30s", name="time")
     pd.DataFrame(quarters.repeat(30, axis=0), times, rooms).to_csv(path)
     began = perf_counter()
-    read_presence(path, Window(start, 365 * DAY, 0), PresenceReading("occupancy"), rooms)
+    read_occupancy(path, Window(start, 365 * DAY, 0), OccupancyReading("occupancy"), rooms)
     ours, began = perf_counter() - began, perf_counter()
     pd.read_csv(path, parse_dates=["time"])
     plain = perf_counter() - began

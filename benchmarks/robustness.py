@@ -23,7 +23,7 @@ def varied_day(number: int, folder: Path) -> dict[str, float]:
     pd.DataFrame(table, pd.date_range(start, periods=len(hours), freq="h", name="time")).to_csv(
         data
     )
-    presence = [
+    occupancy = [
         {},
         {},
         *({"occupancy.file": data, "occupancy.columns": [c] * 6} for c in ("empty", "full")),
@@ -35,7 +35,7 @@ def varied_day(number: int, folder: Path) -> dict[str, float]:
         "run.initial_temperature": float(random.choice([10, 21, 21, 24, 24, 33])),
         "weather.file": data,
         "weather.column": "T",
-        **presence[number % 4],
+        **occupancy[number % 4],
         **[{}, mixed_bands(start), out_of_reach][number % 3],
         "ahu.flow_max": [4.5, 4.5, 4.5, 0.8, 0.3][number % 5],
         "control.strategy": str(random.choice(["SA", "SA", "NS", "SU"])),

@@ -78,13 +78,11 @@ def api_reference() -> str:
 
 
 def _entry(level: str, name: str, item: Any) -> Iterator[str]:
-    if not item.__doc__:
-        raise ValueError(f"{name} is public, and needs a docstring.")
     yield f"{level} `{name}`\n"
     constructor = vars(item).get("__init__") if inspect.isclass(item) else None
     if constructor or inspect.isfunction(item):
         yield f"`{name}({_arguments(constructor or item)})`\n"
-    yield _markdown(item.__doc__)
+    yield _markdown(item.__doc__ or "Undocumented.")
     if constructor and constructor.__doc__:
         yield _markdown(constructor.__doc__)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import HealthCheck, settings
 
-from cosim.inputs.presence import PresenceReading, read_presence
+from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.series import Window
 from cosim.inputs.tabular.table import Reading
 from cosim.inputs.weather import read_weather
@@ -22,8 +22,8 @@ def weather(path, start=START, hours=23, lookahead=0, column=None, **keys):
 
 
 def occupancy(path, rooms, start=START, hours=23, **keys):
-    return read_presence(
-        path, Window(start, hours * 3600, 0), PresenceReading("occupancy", **keys), rooms
+    return read_occupancy(
+        path, Window(start, hours * 3600, 0), OccupancyReading("occupancy", **keys), rooms
     )
 
 

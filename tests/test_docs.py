@@ -9,6 +9,10 @@ def test_the_generated_files_are_up_to_date():
         assert path.read_text() == text, "run `make docs`"
 
 
+def test_all_that_is_public_has_a_docstring():
+    assert "Undocumented." not in (ROOT / "docs/api.md").read_text()
+
+
 def prose(page):
     return re.sub(r"(?ms)^```.*?^```", "", page.read_text())
 

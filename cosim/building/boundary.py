@@ -10,8 +10,8 @@ from cosim.building.description import Room
 from cosim.components.source import Source, reading_of
 from cosim.experiment.data import Occupancy, Weather
 from cosim.experiment.rates import Rate, Rates
-from cosim.inputs.generated import generate_presence, generate_weather
-from cosim.inputs.presence import PresenceReading, read_presence
+from cosim.inputs.generated import generate_occupancy, generate_weather
+from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.rates import Steps, daily_rate, read_rate
 from cosim.inputs.series import Window
 from cosim.inputs.tabular.table import Reading
@@ -45,10 +45,10 @@ def occupancy_source(
     window = replace(window, history=history)
     if table.file is None:
         uses = [(room.occupancy_column, room.use) for room in rooms]
-        occupancy = generate_presence(window, seed, uses)
+        occupancy = generate_occupancy(window, seed, uses)
     else:
-        reading = reading_of(PresenceReading, "occupancy", table)
-        occupancy = read_presence(table.file, window, reading, [r.occupancy_column for r in rooms])
+        reading = reading_of(OccupancyReading, "occupancy", table)
+        occupancy = read_occupancy(table.file, window, reading, [r.occupancy_column for r in rooms])
     return Source(
         "occupancy",
         dict.fromkeys((f"{room.name}.occupancy" for room in rooms), units.parse("1")),

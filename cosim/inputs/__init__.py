@@ -1,1 +1,1 @@
-"""Weather and presence, from files or from seeded generators."""
+"""Weather and occupancy, from files or from seeded generators."""

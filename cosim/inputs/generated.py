@@ -1,7 +1,7 @@
-"""Seeded stand-ins for weather and presence. A date's data does not depend on the run around it.
+"""Seeded stand-ins for weather and occupancy. A date's data does not depend on the run around it.
 
 The statistics were computed from Environment Canada's CWEC2020 year for London, Ontario, and from
-a year of presence in a Vienna office (Mahdavi et al., Scientific Data 6:290, 2019).
+a year of occupancy in a Vienna office (Mahdavi et al., Scientific Data 6:290, 2019).
 """
 
 import math
@@ -13,7 +13,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.inputs.series import DAY, Array, Origin, Presence, Weather, Window
+from cosim.inputs.series import DAY, Array, Occupancy, Origin, Weather, Window
 
 _YEAR_MEAN, _YEAR_AMPLITUDE, _COLDEST_DAY = 8.85, 12.97, 21.7
 _WARMEST_HOUR = 14.9
@@ -82,13 +82,13 @@ def generate_weather(window: Window, seed: int) -> Weather:
     return Weather(_times(window, 24), temperatures, Origin(None))
 
 
-def generate_presence(window: Window, seed: int, rooms: Sequence[tuple[str, str]]) -> Presence:
+def generate_occupancy(window: Window, seed: int, rooms: Sequence[tuple[str, str]]) -> Occupancy:
     """Generates occupancy by quarter hours, for each room's column name (its seed) and use."""
     columns = [
         np.concatenate([_one_day(seed, column, use, day) for day in _days(window)])
         for column, use in rooms
     ]
-    return Presence(_times(window, _SLOTS), np.column_stack(columns), Origin(None))
+    return Occupancy(_times(window, _SLOTS), np.column_stack(columns), Origin(None))
 
 
 def _one_day(seed: int, column: str, use: str, day: int) -> NDArray[np.bool_]:

@@ -1,4 +1,4 @@
-"""Weather and presence over a run. Times are seconds from its start."""
+"""Weather and occupancy over a run. Times are seconds from its start."""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -79,7 +79,7 @@ class Weather:
 
 
 @dataclass(frozen=True)
-class Presence:
+class Occupancy:
     """Whether each room is occupied over a run."""
 
     times: Array

@@ -10,7 +10,7 @@ import numpy as np
 
 from cosim.errors import InputError, suggest
 from cosim.experiment.values import format_duration
-from cosim.inputs.presence import room_column, room_series
+from cosim.inputs.occupancy import room_column, room_series
 from cosim.inputs.series import DAY, Array, Elapsed, Window
 from cosim.inputs.tabular.coverage import Samples, in_order, is_log
 from cosim.inputs.tabular.elapsed import has_dates, read_elapsed

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cosim.inputs.generated import generate_presence, generate_weather
+from cosim.inputs.generated import generate_occupancy, generate_weather
 from cosim.inputs.series import DAY, Window
 from support import DATA, needs_data
 
@@ -18,7 +18,10 @@ def test_a_dates_data_depends_on_the_seed_and_not_on_the_run():
         Window(datetime(2013, 1, 16, 12), DAY / 4, 0),
     )
     times = np.arange(0, DAY / 4, 600)
-    for generate in (generate_weather, lambda window, seed: generate_presence(window, seed, ROOMS)):
+    for generate in (
+        generate_weather,
+        lambda window, seed: generate_occupancy(window, seed, ROOMS),
+    ):
         same = generate(week, 1).at(times + 2.5 * DAY)
         np.testing.assert_array_equal(generate(afternoon, 1).at(times), same)
         assert (generate(afternoon, 2).at(times) != same).any()
@@ -36,9 +39,9 @@ def test_generated_weather_is_like_london_ontarios():
 
 
 @needs_data
-def test_generated_presence_is_like_viennas():
+def test_generated_occupancy_is_like_viennas():
     measured = pd.read_csv(DATA / "occupancy/vienna_2013.csv").iloc[:, 1:].to_numpy() >= 0.5
-    generated = generate_presence(YEARS, 0, ROOMS).at(np.arange(0, YEARS.duration, 900))
+    generated = generate_occupancy(YEARS, 0, ROOMS).at(np.arange(0, YEARS.duration, 900))
     for ours, theirs in ((generated[:, :2], measured[:, 1:]), (generated[:, 2:], measured[:, :1])):
         assert ours.mean() == pytest.approx(theirs.mean(), rel=0.2)
         by_time_of_day = [rows.mean(axis=1).reshape(-1, 96).mean(axis=0) for rows in (ours, theirs)]

@@ -1,4 +1,4 @@
-"""Presence from a user's file."""
+"""Occupancy from a user's file."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.series import Origin, Presence, Window, first_true
+from cosim.inputs.series import Occupancy, Origin, Window, first_true
 from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.tabular.source import read_data
 from cosim.inputs.tabular.table import Reading, Table, matches, read_table
@@ -17,7 +17,7 @@ _KEY = "the room's `occupancy`, or occupancy.columns"
 
 
 @dataclass(frozen=True)
-class PresenceReading(Reading):
+class OccupancyReading(Reading):
     """How to read an occupancy file: the keys of the experiment's `[occupancy]` table."""
 
     threshold: float = 0.5
@@ -25,9 +25,9 @@ class PresenceReading(Reading):
     value_column: str | None = None
 
 
-def read_presence(
-    path: Path, window: Window, reading: PresenceReading, columns: Sequence[str]
-) -> Presence:
+def read_occupancy(
+    path: Path, window: Window, reading: OccupancyReading, columns: Sequence[str]
+) -> Occupancy:
     """Reads whether each room is occupied over the window. `columns` names each room's series."""
     table = read_table(path, read_data(path, reading.sheet, reading.section), reading)
     names = list(dict.fromkeys(columns))
@@ -40,7 +40,7 @@ def read_presence(
         known, more_notes = covering(samples, window, reading, log)
         if (row := first_true(known.values < 0)) is not None:
             raise InputError(
-                f"{path}:{known.lines[row]}: {known.name} is {known.values[row]:g}, but presence "
+                f"{path}:{known.lines[row]}: {known.name} is {known.values[row]:g}, but occupancy "
                 "cannot be negative. Leave it empty if it is missing."
             )
         known = replace(known, values=(known.values >= reading.threshold).astype(np.float64))
@@ -52,7 +52,7 @@ def read_presence(
         changes[column].values[changes[column].times.searchsorted(times, side="right") - 1] > 0
         for column in columns
     ]
-    return Presence(times, np.column_stack(occupied), Origin(path, list(dict.fromkeys(notes))))
+    return Occupancy(times, np.column_stack(occupied), Origin(path, list(dict.fromkeys(notes))))
 
 
 def room_series(
@@ -113,5 +113,5 @@ def _value_column(table: Table, key: int, chosen: str | None) -> int:
         return numeric[0]
     others = listing(table.names[i] for i in numeric or range(len(table.names)) if i != key)
     raise InputError(
-        f"{table.path}: the presence could be any of {others}. Set occupancy.value_column."
+        f"{table.path}: the occupancy could be any of {others}. Set occupancy.value_column."
     )
