@@ -29,7 +29,7 @@ Keys = dict[str, Any]
 
 
 def day(start: str, columns: list[str] | None = None) -> Keys:
-    """Scenario 3 under SA, on measured data where that is present."""
+    """Returns the keys of scenario 3 under SA, on measured data where that is present."""
     keys: Keys = {"run.start": start, "control.baseline": "none"}
     if MEASURED:
         keys["weather.file"] = str(_DATA / "weather/london_ontario.epw")
@@ -39,11 +39,12 @@ def day(start: str, columns: list[str] | None = None) -> Keys:
 
 
 def mixed_bands(season: str) -> Keys:
+    """Returns the keys that give the five offices the paper's different bands."""
     return {f"zones.0.rooms.{j}.pmv": band for j, band in enumerate(_BANDS[season])}
 
 
 def offices(zones: int, start: str, size: int = 5) -> Keys:
-    """Zones of `size` offices, and an air handler that grows with them."""
+    """Returns the keys of zones of `size` offices, and an air handler that grows with them."""
     return day(start, [_DESKS[room % len(_DESKS)] for room in range(size * zones)]) | {
         "zones": [
             {
@@ -59,12 +60,15 @@ def offices(zones: int, start: str, size: int = 5) -> Keys:
 
 @dataclass(frozen=True)
 class Measured:
+    """A run's result, wall-clock time and peak memory."""
+
     result: cosim.Result
     seconds: float
     peak_gigabytes: float
 
     @property
     def planning(self) -> float:
+        """The seconds that the supervisor spent on its plans."""
         return float(self.result.summary["mpc"]["seconds"])
 
 
@@ -75,7 +79,7 @@ def _toml(value: Any) -> str:
 
 
 def command(folder: Path, keys: Keys) -> Measured:
-    """The whole of `cosim run`, in a process of its own."""
+    """Measures the whole of `cosim run`, in a process of its own."""
     out = Path(tempfile.mkdtemp(dir=folder))
     arguments = [sys.executable, "-m", "cosim", "run", ROOT / "experiments/s3.toml", "--out", out]
     arguments += [f"--set={key}={_toml(value)}" for key, value in keys.items()]
@@ -88,7 +92,7 @@ def command(folder: Path, keys: Keys) -> Measured:
 
 
 def problems_of(out: Path, keys: Keys) -> tuple[Settings, list[Situation], list[Attempt]]:
-    """Every problem that the supervisor met in a run, and what it made of each."""
+    """Returns the supervisor's settings, and the situation and outcome of each plan of a run."""
     met, plan = [], Planner.plan
 
     def recording(planner: Planner, now: Situation) -> Attempt:

@@ -20,7 +20,8 @@ CASES = {
 
 def _compare(name: str, keys: Keys, out: Path) -> Figure:
     settings, situations, attempts = problems_of(out, keys)
-    theirs = list(map(Planner(replace(settings, starts="random")).plan, situations))
+    structure = replace(settings.structure, starts="random")
+    theirs = list(map(Planner(replace(settings, structure=structure)).plan, situations))
     if not all(attempt.succeeded for attempt in (*attempts, *theirs)):
         raise RuntimeError(f"a plan failed in {name}, so its cost is not known")
     ours, best = (sum(attempt.cost for attempt in each) for each in (attempts, theirs))
@@ -30,5 +31,6 @@ def _compare(name: str, keys: Keys, out: Path) -> Figure:
 
 
 def measure(folder: Path) -> Iterator[Figure]:
+    """Yields the ratio of the costs for each case."""
     with ProcessPoolExecutor() as pool:
         yield from pool.map(_compare, CASES, CASES.values(), [folder / name for name in CASES])

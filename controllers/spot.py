@@ -1,13 +1,21 @@
 """SPOT's reactive rule."""
 
 import math
+from dataclasses import asdict
 
 from cosim.comfort import WINTER, PmvModel
 from cosim.controller import Controller, Input, Output, Parameter
 
+from .parameters import declare_group, read_group
+
 
 class SpotController(Controller):
-    """Heats a desk that is too cold, and fans one that is too warm."""
+    """Heats a desk that is too cold, and fans one that is too warm.
+
+    Args:
+        comfort: Start values for the parameters `comfort.*`, which are the coefficients of
+            `PmvModel`. By default those of winter.
+    """
 
     pmv_low: float = Parameter("1", "Lower edge of the occupant's band", start=-0.29)
     pmv_high: float = Parameter("1", "Upper edge of the occupant's band", start=0.21)
@@ -21,13 +29,17 @@ class SpotController(Controller):
     fan: float = Output("m/s", "Air speed from the fan")
 
     def __init__(self, comfort: dict[str, float] | None = None) -> None:
-        self._comfort = PmvModel(**comfort) if comfort else WINTER
+        model = PmvModel(**comfort) if comfort else WINTER
+        declare_group(self, "comfort", PmvModel, starts=asdict(model))
 
     def start(self) -> None:
+        """Reads the comfort model, and lists the fan speeds below the highest."""
+        self._comfort = read_group(vars(self), "comfort", PmvModel)
         count = math.ceil(self.fan_max / self.fan_step - 1e-9)
         self._lower_speeds = [round(level * self.fan_step, 9) for level in range(1, count)]
 
     def step(self, time: float, length: float) -> None:
+        """Turns the heater on below the band, and above it the lowest sufficient fan speed."""
         self.heater = self.fan = 0.0
         if self.occupancy < 0.5:
             return

@@ -11,9 +11,11 @@ import pytest
 from pydantic import TypeAdapter
 
 from cosim.building.description import describe
-from cosim.building.supervisor import supervisor_settings
+from cosim.building.supervisor import supervisor_parameters, supervisor_structure
 from cosim.components.takeover import Takeover
-from cosim.controllers.mpc.settings import Settings
+from cosim.controller import Declaration
+from cosim.controllers.mpc.settings import Settings, Structure
+from cosim.controllers.mpc.supervisor import Supervisor
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import export_modelica, user_model
 from cosim.master.loop import Master
@@ -41,8 +43,17 @@ def cli(*arguments, **options):
 
 def settings_of(file, overrides):
     experiment = load_experiment(EXPERIMENTS / file, overrides)
-    settings = supervisor_settings(describe(experiment), experiment.control, Takeover([]))
-    return TypeAdapter(Settings).validate_python(settings)
+    building, control = describe(experiment), experiment.control
+    structure = supervisor_structure(building, control)
+    given = supervisor_parameters(building, control, Takeover([]))
+    values = {}
+    for name, declared in vars(Supervisor(**structure)).items():
+        if isinstance(declared, Declaration) and "." in name:
+            if declared.shape:
+                values[name] = np.array([given[f"{name}[{j + 1}]"] for j in range(*declared.shape)])
+            else:
+                values[name] = given[name]
+    return Settings.from_values(TypeAdapter(Structure).validate_python(structure), values)
 
 
 def spot_fmu(name, modifications=""):

@@ -1,59 +1,77 @@
-"""Estimates what no sensor shows: each hidden mass's temperature, and the heat that a room's model
-misses. With that heat in the plan, a wrong model leaves no steady offset."""
+"""Estimates what no sensor shows: each hidden mass's temperature, and each room's disturbance.
+
+The disturbance is the heat that the room's model misses. With it in the plan, a wrong model leaves
+no steady offset.
+"""
 
 import numpy as np
+
+from cosim import thermal
 
 from .settings import Settings
 from .situation import Array, Commands, Situation
 
 
 class Observer:
+    """Holds the room model against each slot's measurements.
+
+    Attributes:
+        T_mass: The temperature of each hidden mass, in °C.
+        disturbance: The low-pass filtered heat into each room that its model misses, in kW.
+    """
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._last: tuple[Situation, Commands] | None = None
-        self.T_mass = np.zeros(len(settings.heavy_rooms))
-        self.disturbance = np.zeros(len(settings.rooms))
-
-    def _each(self, attribute: str) -> Array:
-        return np.array([getattr(room, attribute) or 0 for room in self._settings.rooms], float)
+        self.T_mass = np.zeros(len(settings.structure.heavy_rooms))
+        self.disturbance = np.zeros(settings.structure.rooms)
 
     def remember(self, now: Situation, applied: Commands) -> None:
+        """Keeps the situation and the commands of the slot that starts now."""
         self._last = now, applied
 
     def update(self, T: Array, excess: Array) -> None:
-        """Takes the measurements at the end of the remembered slot."""
-        s, each = self._settings, self._each
-        heavy, spots = s.heavy_rooms, s.spot_rooms
+        """Updates the estimates from the room and desk measurements at the remembered slot's end.
+
+        At the first call, each mass is taken to be at its room's temperature.
+        """
+        settings, structure = self._settings, self._settings.structure
+        heavy, spots = list(structure.heavy_rooms), list(structure.spot_rooms)
         if self._last is None:
             self.T_mass = T[heavy]
             return
         before, applied = self._last
-        seconds, T_outdoor, T_mean = (
-            before.first_slot_seconds,
-            before.T_outdoor[0],
-            (before.T + T) / 2,
-        )
+        slot = thermal.Slot(before.first_slot_seconds, structure.discretization)
+        T_outdoor, T_during = before.T_outdoor[0], slot.during(before.T, T)
 
-        inner, outer = each("mass_conductance")[heavy], each("mass_envelope")[heavy]
-        inertia = 2 * each("mass_capacity")[heavy] / seconds
-        T_mass_mean = (inertia * self.T_mass + inner * T_mean[heavy] + outer * T_outdoor) / (
-            inertia + inner + outer
+        T_mass = thermal.estimate_mass(settings.mass, slot, self.T_mass, T_during[heavy], T_outdoor)
+        from_mass, desk_loss = np.zeros_like(T), np.zeros_like(T)
+        from_mass[heavy] = thermal.heat_from_mass(
+            settings.mass, slot.during(self.T_mass, T_mass), T_during[heavy]
         )
-        self.T_mass = 2 * T_mass_mean - self.T_mass
+        desk_loss[spots] = thermal.estimate_desk_loss(settings.desk, slot, before.excess, excess)
+        flow = settings.room_control.flow_share * applied.flow[list(structure.zone_of_room)]
+        modelled = thermal.heat_into_room(
+            settings.room,
+            T_during,
+            T_outdoor=T_outdoor,
+            occupancy=before.occupancy[:, 0],
+            T_supply=applied.supply,
+            capacity_flow=settings.air.volumetric_heat_capacity * flow,
+            desk_loss=desk_loss,
+            from_mass=from_mass,
+            from_walls=self._heat_from_walls(T_during),
+        )
+        missed = slot.missing_heat(before.T, T, modelled, settings.room.capacity)
+        gain = thermal.disturbance_gain(slot.seconds, settings.control.disturbance_time)
+        gains = gain * settings.room_control.estimate_disturbance
+        self.T_mass = T_mass
+        self.disturbance = self.disturbance + gains * (missed - self.disturbance)
 
-        flow = each("flow_share") * applied.flow[[room.zone for room in s.rooms]]
-        modelled = (
-            each("envelope") * (T_outdoor - T_mean)
-            + s.air_heat * flow * (applied.supply - T_mean)
-            + (1 - each("desk_gain")) * each("load") * before.occupancy[:, 0]
-        )
-        modelled[heavy] += inner * (T_mass_mean - T_mean[heavy])
-        modelled[spots] += (
-            each("heat_return")[spots] * s.desk.conductance * (before.excess + excess) / 2
-        )
-        for wall in s.walls:
-            for one, other in (wall.rooms, wall.rooms[::-1]):
-                modelled[one] += wall.conductance * (T_mean[other] - T_mean[one])
-        missed = each("capacity") * (T - before.T) / seconds - modelled
-        gain = each("estimate_disturbance") * -np.expm1(-seconds / s.disturbance_time)
-        self.disturbance = self.disturbance + gain * (missed - self.disturbance)
+    def _heat_from_walls(self, T: Array) -> Array:
+        one, other = np.array(self._settings.structure.walls, int).reshape(-1, 2).T
+        into_one = thermal.heat_through_wall(self._settings.wall, T[other], T[one])
+        heat = np.zeros_like(T)
+        np.add.at(heat, one, into_one)
+        np.subtract.at(heat, other, into_one)
+        return heat

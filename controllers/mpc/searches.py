@@ -1,7 +1,5 @@
 """Two ways to search a problem that is not convex: from the last plan, and from random starts."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..nlp.ipopt import Options, Solution
@@ -11,17 +9,17 @@ from .situation import hold_of_slots, least_flows
 from .task import NEGLIGIBLE, Task
 
 
-def _pushed(distance: float) -> Options:
-    """How far inside its bounds a warm start is moved."""
+def _bound_push(distance: float) -> Options:
+    """Returns the options that move a warm start this far inside its bounds."""
     kinds = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
     return {f"warm_start_{kind}": distance for kind in kinds}
 
 
-_FROM_AFAR: Options = {"mu_strategy": "adaptive"}
-_NEARBY: Options = {
+COLD_START: Options = {"mu_strategy": "adaptive"}
+WARM_START: Options = {
     "mu_strategy": "adaptive",
     "warm_start_init_point": "yes",
-    **_pushed(1e-3),
+    **_bound_push(1e-3),
     # The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
@@ -29,8 +27,8 @@ _NEARBY: Options = {
     "mumps_mem_percent": 40,
 }
 # These drop safeguards on the way to the optimum, and leave the test for it as it is.
-_BOLD: Options = {
-    **_NEARBY,
+FAST_WARM_START: Options = {
+    **WARM_START,
     "adaptive_mu_globalization": "never-monotone-mode",
     "mu_oracle": "probing",
     "corrector_type": "affine",
@@ -39,7 +37,7 @@ _BOLD: Options = {
     "fast_step_computation": "yes",
     "max_iter": 120,
 }
-_NEARLY_FITS = 0.2  # in K, mostly
+_NEARLY_FEASIBLE = 0.2  # in K, mostly
 _SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm")
 _FEASIBLE = 1e-8
 _STATES = ("T_within_limits", "excess", "T_mass", "T_return")
@@ -47,7 +45,10 @@ _BALANCES = ("room_balance", "desk_balance", "mass_balance", "return_balance")
 
 
 def from_random_starts(task: Task, count: int, random: np.random.Generator) -> Solution:
-    """The paper's method. A variable with an open range is drawn from its first unit."""
+    """Returns the best of `count` solves from uniform random starts, which is the paper's method.
+
+    A variable without an upper bound is drawn from one unit above its lower bound, or above zero.
+    """
     low = np.where(np.isfinite(task.bounds.lbx), task.bounds.lbx, 0)
     high = np.where(np.isfinite(task.bounds.ubx), task.bounds.ubx, low + 1)
     solutions = [task.solve(task.point(random.uniform(low, high)), {}) for _ in range(count)]
@@ -55,67 +56,82 @@ def from_random_starts(task: Task, count: int, random: np.random.Generator) -> S
 
 
 def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution:
-    """`last` has been moved on to this plan's slots."""
-    if last_cost < NEGLIGIBLE and (free := _coasting(task, last or _plain_start(task))):
-        return free
-    for best in _ever_safer(task, last):
-        if best.succeeded:
-            return _try_idle_hours(task, best) if task.now.supply_in_force is None else best
-    return best
+    """Returns a plan found from the last one, or the last failed solve if there is none.
+
+    Args:
+        task: The present problem.
+        last: The last good plan, shifted to this plan's slots.
+        last_cost: Its cost. After a plan that cost nothing, doing nothing is tried first.
+    """
+    if last_cost < NEGLIGIBLE and (coasting := _coasting_plan(task, last or _initial_guess(task))):
+        return coasting
+    solution = _solve_with_fallbacks(task, last)
+    if solution.succeeded and task.now.supply_in_force is None:
+        return _try_idle_holds(task, solution)
+    return solution
 
 
-def _ever_safer(task: Task, last: Point | None) -> Iterator[Solution]:
-    if last:
-        yield _nearby(task, last)
-    yield task.solve(_plain_start(task), _FROM_AFAR)
-    yield task.solve(_plain_start(task), {})
+def _solve_with_fallbacks(task: Task, last: Point | None) -> Solution:
+    """Solves from the last plan, failing that from a guess, and then with IPOPT's defaults."""
+    if last and (warm := _solve_warm(task, last)).succeeded:
+        return warm
+    cold = task.solve(_initial_guess(task), COLD_START)
+    return cold if cold.succeeded else task.solve(_initial_guess(task), {})
 
 
-def _nearby(task: Task, start: Point) -> Solution:
-    """First without the slacks that were far from worth their price, which halves the problem.
-    If their multipliers then say the same, that is the optimum of the whole problem too."""
-    margin = np.maximum(task.prices(start) / 2, 1)
-    unused = task.variables(*_SLACKS) & (-start.bound_multipliers > margin)
+def _solve_warm(task: Task, start: Point) -> Solution:
+    """Solves from a point near the optimum.
+
+    The first solve leaves out the slacks that were far from worth their price, which halves the
+    problem. If their multipliers still say so, its optimum is that of the whole problem.
+    """
+    margin = np.maximum(task.cost_gradient(start) / 2, 1)
+    unused = task.mask(*_SLACKS) & (-start.bound_multipliers > margin)
     unused &= (start.x < NEGLIGIBLE) & (task.bounds.ubx > 0)
-    # A start that nearly fits has most of its bounds right, and should stay close to them.
-    options = {**_BOLD, **_pushed(1e-5 if task.violation(start.x) < _NEARLY_FITS else 1e-2)}
-    bold = task.fixing(unused, 0).solve(start, options)
-    if bold.succeeded and (bold.point.bound_multipliers[unused] <= 0).all():
-        return bold
-    return task.solve(bold.point if bold.succeeded else start, _NEARBY)
+    # A nearly feasible start has most of its active bounds right, and should stay close to them.
+    push = 1e-5 if task.violation(start.x) < _NEARLY_FEASIBLE else 1e-2
+    options = {**FAST_WARM_START, **_bound_push(push)}
+    fast = task.with_fixed(unused, 0).solve(start, options)
+    if fast.succeeded and (fast.point.bound_multipliers[unused] <= 0).all():
+        return fast
+    return task.solve(fast.point if fast.succeeded else start, WARM_START)
 
 
-def _coasting(task: Task, start: Point) -> Solution | None:
-    """The plan that does nothing, if it keeps every band. No plan costs less than nothing."""
+def _coasting_plan(task: Task, start: Point) -> Solution | None:
+    """Returns the plan that does nothing, if it keeps every band. No plan can cost less."""
     if least_flows(task.settings, task.now).any():
         return None
-    bounds, states = task.bounds, task.variables(*_STATES)
-    idle = np.where(task.variables("held_supply"), start.x, 0).clip(bounds.lbx, bounds.ubx)
-    found = task.only(_BALANCES, states, idle).solve(task.point(idle), _NEARBY)
+    bounds, states = task.bounds, task.mask(*_STATES)
+    idle = np.where(task.mask("held_supply"), start.x, 0).clip(bounds.lbx, bounds.ubx)
+    found = task.as_equations(_BALANCES, states, idle).solve(task.point(idle), WARM_START)
     if not found.succeeded or task.violation(found.point.x) > _FEASIBLE:
         return None
     return Solution(task.point(found.point.x), 0.0, found.status, found.iterations)
 
 
-def _try_idle_hours(task: Task, best: Solution) -> Solution:
-    """An hour without flow has no reason to leave a useless supply temperature, and so never
-    gets flow. Pinning its supply at each limit, and then freeing it, leads out of that trap."""
+def _try_idle_holds(task: Task, best: Solution) -> Solution:
+    """Returns `best`, or a cheaper plan that has flow in the holds where `best` has none.
+
+    A hold without flow has no reason to leave a useless supply temperature, and so never gets
+    flow. Fixing its supply at each limit, and then freeing it, leads out of that local minimum.
+    """
     ahu, holds = task.settings.ahu, hold_of_slots(task.settings, task.now)
     for limit in (ahu.supply_max, ahu.supply_min):
         plan = task.nlp.variables.unpack(best.point.x)
         idle = np.setdiff1d(holds, holds[plan["total_flow"] > NEGLIGIBLE])
         if best.cost < NEGLIGIBLE or not len(idle):
             break
-        pinned = task.variables()
+        pinned = task.mask()
         task.nlp.variables.unpack(pinned)["held_supply"][idle] = True
-        trial = _nearby(task.fixing(pinned, limit), best.point)
+        trial = _solve_warm(task.with_fixed(pinned, limit), best.point)
         if trial.succeeded and trial.cost < best.cost - NEGLIGIBLE:
-            freed = _nearby(task, trial.point)
+            freed = _solve_warm(task, trial.point)
             best = freed if freed.succeeded and freed.cost < trial.cost else trial
     return best
 
 
-def _plain_start(task: Task) -> Point:
+def _initial_guess(task: Task) -> Point:
+    """Returns a start with the least flow, and every temperature staying as it is."""
     now, ahu = task.now, task.settings.ahu
     guess: dict[str, Array | float] = {
         "held_supply": (ahu.supply_min + ahu.supply_max) / 2,

@@ -13,44 +13,64 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Situation:
+    """The measurements, estimates and forecasts from which one plan is made."""
+
     T: Array
+    """Each room's temperature, in °C."""
     excess: Array
-    """Of the rooms with a SPOT."""
+    """How far each desk with a SPOT is above its room, in K."""
     T_outdoor: Array
+    """The outdoor temperature in each slot, in °C."""
     occupancy: Array
-    """By room and slot."""
+    """The occupied share of the time, by room and slot."""
     first_slot_seconds: float
+    """Less than a period if the run starts within a slot."""
     slots_into_hold: int
+    """How many slots of the present hold have passed."""
     supply_in_force: float | None
-    """None if the supply temperature may move now."""
+    """The supply temperature that is being held, or None if it may move now."""
     T_mass: Array | float = 0.0
-    """Estimated, for the rooms with a hidden mass."""
+    """The estimated temperature of each hidden mass, in °C."""
     disturbance: Array | float = 0.0
-    """Estimated heat into each room that its model misses."""
-    hours_behind: Array | float = 0.0
-    pmv_hours_behind: Array | float = 0.0
-    """Each room's presence of late, and its discomfort in that time."""
+    """The estimated heat into each room that its model misses, in kW."""
+    past_hours: Array | float = 0.0
+    """Each room's recent occupied hours."""
+    past_pmv_hours: Array | float = 0.0
+    """Each room's discomfort in those hours."""
     heat_weight: Array | float = 1.0
+    """The worth of a kWh of heat in each slot."""
     electricity_weight: Array | float = 1.0
+    """The worth of a kWh of electricity in each slot."""
 
 
 class Commands(NamedTuple):
+    """The supply temperature in °C, the share of return air, and each zone's flow in m³/s."""
+
     supply: float
     reuse: float
     flow: Array
 
 
-def parameters(s: Settings, now: Situation) -> dict[str, Array]:
+def param_name(parameter: str) -> str:
+    """Returns the name of the Pyomo Param for an FMI parameter, such as "room.capacity"."""
+    return parameter.replace(".", "_")
+
+
+def parameters(settings: Settings, now: Situation) -> dict[str, Array]:
+    """Returns the value of every Param of the problem, by its name."""
+    structure, ahu, rooms = settings.structure, settings.ahu, settings.room_control
     # Where the band holds at a slot's end. A fan acts at once, so it serves an arrival too.
-    present = now.occupancy > 0
-    if s.on_arrival:
-        present[:, :-1] |= now.occupancy[:, 1:] > 0
-    bands = np.array([room.band for room in s.rooms])
-    slots = np.arange(s.horizon)
-    supply_low, supply_high = np.full(s.holds, s.ahu.supply_min), np.full(s.holds, s.ahu.supply_max)
+    in_band = now.occupancy > 0
+    if structure.on_arrival:
+        in_band[:, :-1] |= now.occupancy[:, 1:] > 0
+    slots = np.arange(structure.horizon)
+    in_next_hold = hold_of_slots(settings, now) > slots // structure.slots_per_hold
+    supply_low = np.full(structure.holds, ahu.supply_min)
+    supply_high = np.full(structure.holds, ahu.supply_max)
     if now.supply_in_force is not None:
         supply_low[0] = supply_high[0] = now.supply_in_force
     return {
+        **{param_name(name): value for name, value in settings.values().items()},
         "T_measured": now.T,
         "excess_measured": now.excess,
         "T_mass_estimated": np.asarray(now.T_mass),
@@ -59,28 +79,34 @@ def parameters(s: Settings, now: Situation) -> dict[str, Array]:
         "occupancy": now.occupancy,
         "heat_weight": np.asarray(now.heat_weight),
         "electricity_weight": np.asarray(now.electricity_weight),
-        "hours_behind": np.asarray(now.hours_behind),
-        "pmv_hours_behind": np.asarray(now.pmv_hours_behind),
-        "seconds": np.where(slots == 0, now.first_slot_seconds, s.period),
-        "in_next_hold": 1.0 * (hold_of_slots(s, now) > slots // s.slots_per_hold),
+        "past_hours": np.asarray(now.past_hours),
+        "past_pmv_hours": np.asarray(now.past_pmv_hours),
+        "seconds": np.where(slots == 0, now.first_slot_seconds, settings.control.period),
+        "in_next_hold": in_next_hold.astype(float),
         "supply_low": supply_low,
         "supply_high": supply_high,
-        "flow_low": least_flows(s, now),
-        "pmv_low": np.where(present, bands[:, :1], -np.inf),
-        "pmv_high": np.where(present, bands[:, 1:], np.inf),
-        "fan_high": s.desk.fan_max * present[s.spot_rooms],
-        "unless_present": np.where(present, 0.0, np.inf),
-        "slack_high": np.where(present, np.inf, 0.0),
+        "flow_low": least_flows(settings, now),
+        "pmv_low": np.where(in_band, rooms.pmv_low[:, None], -np.inf),
+        "pmv_high": np.where(in_band, rooms.pmv_high[:, None], np.inf),
+        "fan_high": settings.spot.fan_max * in_band[list(structure.spot_rooms)],
+        "worst_margin": np.where(in_band, 0.0, np.inf),
+        "slack_high": np.where(in_band, np.inf, 0.0),
     }
 
 
-def hold_of_slots(s: Settings, now: Situation) -> NDArray[np.int64]:
-    return (np.arange(s.horizon) + now.slots_into_hold) // s.slots_per_hold
+def hold_of_slots(settings: Settings, now: Situation) -> NDArray[np.int64]:
+    """Returns the hold in which each slot lies, counting the present one as zero."""
+    structure = settings.structure
+    return (np.arange(structure.horizon) + now.slots_into_hold) // structure.slots_per_hold
 
 
-def least_flows(s: Settings, now: Situation) -> Array:
-    """Fresh air for each zone in use. An air handler too small for that is shared out evenly."""
-    in_use = np.zeros((s.zones, s.horizon), dtype=bool)
-    np.logical_or.at(in_use, [room.zone for room in s.rooms], now.occupancy > 0)
-    available = s.ahu.flow_max / np.maximum(in_use.sum(axis=0), 1)
-    return np.asarray(in_use * np.minimum(s.ahu.flow_min, available))
+def least_flows(settings: Settings, now: Situation) -> Array:
+    """Returns the least flow by zone and slot, in m³/s: fresh air for each zone in use.
+
+    An air handler that is too small for that is shared out evenly.
+    """
+    structure, ahu = settings.structure, settings.ahu
+    in_use = np.zeros((structure.zones, structure.horizon), dtype=bool)
+    np.logical_or.at(in_use, list(structure.zone_of_room), now.occupancy > 0)
+    available = ahu.flow_max / np.maximum(in_use.sum(axis=0), 1)
+    return np.asarray(in_use * np.minimum(ahu.flow_min, available))

@@ -8,57 +8,66 @@ from pydantic import TypeAdapter
 
 from cosim.controller import CLOCK_SLACK, Controller, Input, Output, Parameter
 
+from ..parameters import declare_group
 from .observer import Observer
-from .settings import Settings
+from .settings import GROUPS, Settings, Structure
 from .situation import Array, Commands, Situation, least_flows
 
 _NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
-_MEMORY = 86400.0  # s, for who has borne discomfort
+_DISCOMFORT_MEMORY = 86400.0  # s; the time constant with which past discomfort is forgotten
 
 
 class Supervisor(Controller):
-    """Plans the air handler over a horizon, and applies the first slot."""
+    """Plans the air handler over a horizon, and applies the first slot.
 
-    def __init__(self, **settings: Any) -> None:
-        s = self._settings = TypeAdapter(Settings).validate_python(settings)
-        rooms, spots = len(s.rooms), len(s.spot_rooms)
-        middle_of_bands = float(np.mean([room.band for room in s.rooms]))
-        neutral = s.comfort.still_air_temperature(middle_of_bands)
-        self._neutral_supply = min(max(neutral, s.ahu.supply_min), s.ahu.supply_max)
+    Its keyword arguments are the fields of `Structure`. Every number is a parameter.
+    """
 
+    def __init__(self, **structure: Any) -> None:
+        self._structure = TypeAdapter(Structure).validate_python(structure)
+        rooms, zones, slots = self._structure.rooms, self._structure.zones, self._structure.horizon
+        spots = len(self._structure.spot_rooms)
+
+        for name, kind in GROUPS.items():
+            members = self._structure.members(name)
+            declare_group(self, name, kind, shape=() if members is None else (len(members),))
         self.start_clock: float = Parameter("s", "Time of day when the time is zero")
-        self.seed: float = Parameter("1", "Of the random starts")
+        self.seed: float = Parameter("1", "Seed of the random starts")
         self.T: Array = Input("degC", "Room temperature", start=21, shape=(rooms,))
         self.excess: Array = Input("K", "Desk above room", shape=(spots,), difference=True)
-        self.T_outdoor: Array = Input("degC", "Forecast, by slot", shape=(s.horizon,))
-        self.occupancy: Array = Input("1", "Forecast, by room and slot", shape=(rooms, s.horizon))
-        self.heat_weight: Array = Input("1", "Worth of heat", start=1, shape=(s.horizon,))
-        self.electricity_weight: Array = Input(
-            "1", "Worth of electricity", start=1, shape=(s.horizon,)
-        )
-        self.T_supply: float = Output("degC", "Supply temperature", start=self._neutral_supply)
+        self.T_outdoor: Array = Input("degC", "Outdoor temperature, by slot", shape=(slots,))
+        self.occupancy: Array = Input("1", "Occupancy, by room and slot", shape=(rooms, slots))
+        self.heat_weight: Array = Input("1", "Worth of heat", start=1, shape=(slots,))
+        self.electricity_weight: Array = Input("1", "Worth of electricity", start=1, shape=(slots,))
+        self.T_supply: float = Output("degC", "Supply temperature", start=21)
         self.reuse: float = Output("1", "Share of return air in the supply")
-        self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(s.zones,))
+        self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(zones,))
         self.cost: float = Output("1", "The last plan's objective, or 0 if it failed")
-        self.status: float = Output("1", "IPOPT's return code for it")
-        self.iterations: float = Output("1", "The solver iterations that it took")
-        self.seconds: float = Output("s", "The wall-clock time that it took")
-        self.outside: Array = Output("1", "Its largest distance outside a band", shape=(rooms,))
+        self.status: float = Output("1", "IPOPT's return code for the last plan")
+        self.iterations: float = Output("1", "Solver iterations of the last plan")
+        self.seconds: float = Output("s", "Wall-clock time of the last plan")
+        self.outside: Array = Output("1", "Largest planned PMV outside the band", shape=(rooms,))
         self.outside_at: Array = Output("s", "The time of that distance", shape=(rooms,))
 
     def start(self) -> None:
+        """Reads the parameters, and loads or translates the problem."""
         from .planner import Planner  # CasADi is slow to import, and an export does not need it
 
-        self._planner = Planner(self._settings, int(self.seed))
-        self._observer = Observer(self._settings)
-        self._behind = np.zeros((2, len(self._settings.rooms)))
+        settings = self._settings = Settings.from_values(self._structure, vars(self))
+        self._planner = Planner(settings, int(self.seed))
+        self._observer = Observer(settings)
+        self._past_hours = np.zeros(self._structure.rooms)
+        self._past_pmv_hours = np.zeros(self._structure.rooms)
         self._hold: int | None = None
+        self.T_supply = _neutral_supply(settings)
 
     def step(self, time: float, length: float) -> None:
-        s = self._settings
-        slot = int((self.start_clock + time + CLOCK_SLACK) // s.period)
-        hold, slots_into_hold = divmod(slot, s.slots_per_hold)
-        new_hold, self._hold = hold != self._hold, hold
+        """Makes a plan from the measurements and forecasts, and outputs its first slot."""
+        period = self._settings.control.period
+        slot = int((self.start_clock + time + CLOCK_SLACK) // period)
+        hold, slots_into_hold = divmod(slot, self._structure.slots_per_hold)
+        new_hold = hold != self._hold
+        self._hold = hold
         self._observer.update(self.T, self.excess)
         now = Situation(
             T=self.T,
@@ -68,8 +77,8 @@ class Supervisor(Controller):
             first_slot_seconds=length,
             slots_into_hold=slots_into_hold,
             supply_in_force=None if new_hold else self.T_supply,
-            hours_behind=self._behind[0],
-            pmv_hours_behind=self._behind[1],
+            past_hours=self._past_hours,
+            past_pmv_hours=self._past_pmv_hours,
             heat_weight=self.heat_weight,
             electricity_weight=self.electricity_weight,
             T_mass=self._observer.T_mass,
@@ -80,12 +89,11 @@ class Supervisor(Controller):
         self.seconds = perf_counter() - began
         self.cost, self.status, self.iterations = attempt.cost, attempt.status, attempt.iterations
         self.outside = attempt.outside.max(axis=1)
-        self.outside_at = time + length + s.period * attempt.outside.argmax(axis=1)
+        self.outside_at = time + length + period * attempt.outside.argmax(axis=1)
         hours = now.occupancy[:, 0] * length / 3600
-        self._behind = self._behind * np.exp(-length / _MEMORY) + [
-            hours,
-            hours * attempt.outside[:, 0],
-        ]
+        kept = np.exp(-length / _DISCOMFORT_MEMORY)
+        self._past_hours = self._past_hours * kept + hours
+        self._past_pmv_hours = self._past_pmv_hours * kept + hours * attempt.outside[:, 0]
         if not attempt.succeeded:
             fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
             self.warn(f"no plan was found, so {fallback} was applied")
@@ -93,12 +101,22 @@ class Supervisor(Controller):
         self._observer.remember(now, Commands(self.T_supply, self.reuse, self.flow))
 
     def _apply(self, now: Situation, commands: Commands | None) -> None:
+        """Sets the outputs to the commands, or to safe ones, within the air handler's limits."""
         ahu, least = self._settings.ahu, least_flows(self._settings, now)[:, 0]
-        supply, reuse, flow = commands or (self._neutral_supply, ahu.reuse_max, least)
+        supply, reuse, flow = commands or (_neutral_supply(self._settings), ahu.reuse_max, least)
         # The solver may pass a bound by its tolerance, and an old plan may predate an arrival.
         if now.supply_in_force is None:
             self.T_supply = float(np.clip(supply, ahu.supply_min, ahu.supply_max))
         self.reuse = float(np.clip(reuse, 0, ahu.reuse_max))
         extra = np.where(flow - least > _NO_FLOW, flow - least, 0.0)
-        room_left = max(ahu.flow_max - least.sum(), 0.0)
-        self.flow = least + (extra * room_left / extra.sum() if extra.sum() > room_left else extra)
+        spare = max(ahu.flow_max - least.sum(), 0.0)
+        if extra.sum() > spare:
+            extra = extra * spare / extra.sum()
+        self.flow = least + extra
+
+
+def _neutral_supply(settings: Settings) -> float:
+    """Returns the allowed supply temperature nearest to the middle of the rooms' bands, in °C."""
+    bands = np.column_stack([settings.room_control.pmv_low, settings.room_control.pmv_high])
+    neutral = settings.comfort.still_air_temperature(float(bands.mean()))
+    return float(np.clip(neutral, settings.ahu.supply_min, settings.ahu.supply_max))

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from ..nlp.derivatives import Derivatives
 from ..nlp.ipopt import Options, Solution, solve
-from ..nlp.layout import Array, Bounds
+from ..nlp.layout import Array, Bounds, CompiledNlp
 from ..nlp.reduced import Point
-from .compiled import Compiled
 from .settings import Settings
 from .situation import Situation
 
@@ -21,36 +20,41 @@ NEGLIGIBLE = 1e-4  # in kWh, K and m3/s alike
 
 @dataclass(frozen=True)
 class Task:
+    """The problem with the parameters and bounds of one plan."""
+
     settings: Settings
     now: Situation
-    nlp: Compiled
+    nlp: CompiledNlp
     derivatives: Derivatives
     parameters: Array
     bounds: Bounds
     iterations: list[int] = field(default_factory=list)
-    """Of each solve so far, also of its variants."""
+    """The iterations of each solve so far. The task's variants share this list."""
 
     def solve(self, start: Point, options: Options) -> Solution:
-        s = self.settings
-        budget = {"max_iter": min(s.max_iterations, int(options.get("max_iter", 10**6)))}
-        solution = solve(
-            s.solver, self.derivatives, self.parameters, self.bounds, start, {**options, **budget}
-        )
+        """Solves it once, within the iteration budget."""
+        budget = self.settings.control.max_iterations
+        options = {**options, "max_iter": int(min(budget, options.get("max_iter", budget)))}
+        solver = self.settings.structure.solver
+        solution = solve(solver, self.derivatives, self.parameters, self.bounds, start, options)
         self.iterations.append(solution.iterations)
         return solution
 
     def point(self, x: Array) -> Point:
+        """Returns the point with these variables and no multipliers."""
         return Point(x, np.zeros_like(x), np.zeros_like(self.bounds.lbg))
 
-    def variables(self, *names: str) -> Mask:
+    def mask(self, *names: str) -> Mask:
+        """Returns which entries of x belong to the named variables."""
         return self.nlp.variables.pack(dict.fromkeys(names, 1)) > 0
 
-    def fixing(self, variables: Mask, value: float) -> Self:
+    def with_fixed(self, variables: Mask, value: float) -> Self:
+        """Returns the same task with these variables fixed at a value."""
         low, high = (np.where(variables, value, bound) for bound in self.bounds[:2])
         return replace(self, bounds=self.bounds._replace(lbx=low, ubx=high))
 
-    def only(self, rows: Iterable[str], unknowns: Mask, values: Array) -> Self:
-        """These rows as equations for the unknowns, with all else at `values`."""
+    def as_equations(self, rows: Iterable[str], unknowns: Mask, values: Array) -> Self:
+        """Returns the task of solving these rows for the unknowns, with all else at `values`."""
         kept = self.nlp.constraints.pack(dict.fromkeys(rows, 1)) > 0
         bounds = Bounds(
             np.where(unknowns, -np.inf, values),
@@ -64,13 +68,16 @@ class Task:
         self.derivatives.x[:], self.derivatives.p[:] = x, self.parameters
         return self.derivatives
 
-    def prices(self, point: Point) -> Array:
+    def cost_gradient(self, point: Point) -> Array:
+        """Returns what a unit more of each variable would cost."""
         return self._at(point.x).gradient().copy()
 
     def rows(self, x: Array) -> Array:
+        """Returns the values of the constraint rows."""
         return self._at(x).constraints().copy()
 
     def violation(self, x: Array) -> float:
+        """Returns the largest distance by which x, or a row at x, passes its bounds."""
         bounds, rows = self.bounds, self.rows(x)
         excesses = (bounds.lbx - x, x - bounds.ubx, bounds.lbg - rows, rows - bounds.ubg)
         return max(float(excess.max()) for excess in excesses)

@@ -1,6 +1,7 @@
 """The IPOPT inside CasADi's wheel, through its C interface, in the shape of `cyipopt.Problem`.
 
-CasADi's own wrapper fixes the set of rows when it is built, which takes many solves' time.
+CasADi's own wrapper fixes the set of rows when it is built, and building it takes as long
+as many solves.
 """
 
 import ctypes as c
@@ -54,32 +55,39 @@ def _library() -> c.CDLL:
 
 
 class Problem:
+    """An IPOPT problem with `n` variables and `m` rows. `bounds` are in the order of `Bounds`."""
+
     def __init__(self, n: int, m: int, problem: Reduced, *bounds: Array) -> None:
-        def read(address: int, count: int = n) -> Array:
+        def read_vector(address: int, count: int = n) -> Array:
             return np.frombuffer(c.string_at(address, 8 * count))
 
-        def matrix(
+        def write_matrix(
             structure: tuple[Indices, Indices], places: tuple[Any, ...], values: Callable[[], Array]
         ) -> bool:
+            # IPOPT asks once for the structure, with no place for values, and then for values.
             _, rows, columns, out, _ = places
             if out:
                 return _write(out, values())
             return all(map(_write, (rows, columns), np.array(structure, np.intc)))
 
         in_jacobian, in_hessian = problem.jacobianstructure(), problem.hessianstructure()
-        # IPOPT holds only their addresses.
+        # IPOPT holds only the callbacks' addresses, so they must be kept alive here.
         self._callbacks = (
-            _SCALAR(lambda _n, x, _new, out, _: _write(out, np.array(problem.objective(read(x))))),
-            _ROWS(lambda _n, x, _new, _m, out, _: _write(out, problem.constraints(read(x)))),
-            _VECTOR(lambda _n, x, _new, out, _: _write(out, problem.gradient(read(x)))),
+            _SCALAR(
+                lambda _n, x, _new, out, _: _write(out, np.array(problem.objective(read_vector(x))))
+            ),
+            _ROWS(lambda _n, x, _new, _m, out, _: _write(out, problem.constraints(read_vector(x)))),
+            _VECTOR(lambda _n, x, _new, out, _: _write(out, problem.gradient(read_vector(x)))),
             _JACOBIAN(
-                lambda _n, x, _new, _m, *places: matrix(
-                    in_jacobian, places, lambda: problem.jacobian(read(x))
+                lambda _n, x, _new, _m, *places: write_matrix(
+                    in_jacobian, places, lambda: problem.jacobian(read_vector(x))
                 )
             ),
             _HESSIAN(
-                lambda _n, x, _new, factor, _m, y, _new_y, *places: matrix(
-                    in_hessian, places, lambda: problem.hessian(read(x), read(y, m), factor)
+                lambda _n, x, _new, factor, _m, y, _new_y, *places: write_matrix(
+                    in_hessian,
+                    places,
+                    lambda: problem.hessian(read_vector(x), read_vector(y, m), factor),
                 )
             ),
         )
@@ -93,23 +101,29 @@ class Problem:
         _library().SetIntermediateCallback(self._handle, self._progress)
 
     def add_option(self, name: str, value: str | float) -> None:
+        """Sets an option, and raises ValueError if IPOPT refuses it."""
         kind = {str: "Str", int: "Int", float: "Num"}[type(value)]
         add = getattr(_library(), f"AddIpopt{kind}Option")
-        if not add(
-            self._handle, name.encode(), value.encode() if isinstance(value, str) else value
-        ):
+        argument = value.encode() if isinstance(value, str) else value
+        if not add(self._handle, name.encode(), argument):
             raise ValueError(f"IPOPT refused the option {name} = {value}")
 
     def solve(self, *start: Array) -> tuple[Array, dict[str, Any]]:
-        x, on_rows, on_lower, on_upper = map(np.array, start)
+        """Solves from x and the multipliers of the rows, the lower and the upper bounds.
+
+        Returns:
+            The last x, and the status, cost and multipliers under cyipopt's names.
+        """
+        x, row_multipliers, lower, upper = map(np.array, start)
         cost = np.full(1, np.nan)
         status = _library().IpoptSolve(
-            self._handle, x, None, cost, on_rows, on_lower, on_upper, None
+            self._handle, x, None, cost, row_multipliers, lower, upper, None
         )
-        multipliers = {"mult_g": on_rows, "mult_x_L": on_lower, "mult_x_U": on_upper}
+        multipliers = {"mult_g": row_multipliers, "mult_x_L": lower, "mult_x_U": upper}
         return x, {"status": status, "obj_val": cost[0], **multipliers}
 
     def close(self) -> None:
+        """Frees IPOPT's memory."""
         _library().FreeIpoptProblem(self._handle)
 
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from .layout import Array, Bounds
+from .lock import LIBRARY_LOCK
 
 
 class Evaluator:
-    """Called, it gives the nonzeros of a function at what its arguments hold now."""
+    """Evaluates a CasADi function on fixed argument arrays."""
 
     def __init__(self, function: Any, arguments: list[Array]) -> None:
         triplet = function.sparsity_out(0).get_triplet()
@@ -20,20 +21,27 @@ class Evaluator:
             self._buffer.set_arg(position, array.data)
 
     def __call__(self) -> Array:
+        """Returns the nonzeros at the arguments' present values. The next call overwrites them."""
         self._evaluate()
         return self._values
 
 
 class Derivatives:
-    """Write into `x`, `p`, `multipliers` and `cost_factor`, and then call an evaluator."""
+    """The evaluators of one problem, with the arguments that they share.
+
+    Write into `x`, `p`, `multipliers` and `cost_factor`, and then call an evaluator. Each thread
+    needs its own instance.
+    """
 
     def __init__(self, functions: list[Any]) -> None:
         arguments = [np.zeros(functions[0].nnz_in(position)) for position in range(4)]
         self.x, self.p, self.multipliers, self.cost_factor = arguments
-        evaluators = [Evaluator(function, arguments) for function in functions]
+        with LIBRARY_LOCK:
+            evaluators = [Evaluator(function, arguments) for function in functions]
         self.cost, self.gradient, self.constraints, self.jacobian, self.hessian = evaluators[:5]
         self._bounds = evaluators[5:]
 
     def bounds(self, parameters: Array) -> Bounds:
+        """Returns the bounds that hold for these parameter values."""
         self.p[:] = parameters
         return Bounds(*(bound().copy() for bound in self._bounds))

@@ -8,15 +8,18 @@ from importlib import import_module
 from . import bundled_ipopt
 from .derivatives import Derivatives
 from .layout import Array, Bounds
+from .lock import LIBRARY_LOCK
 from .reduced import Point, Reduced
 
 Options = Mapping[str, float | int | str]
-# Without the last, an ipopt.opt in the working directory would change the results.
-_ALWAYS: Options = {"print_level": 0, "sb": "yes", "option_file_name": ""}
+# Without an empty file name, an ipopt.opt in the working directory would change the results.
+_COMMON_OPTIONS: Options = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 
 
 @dataclass(frozen=True)
 class Solution:
+    """Where a solve ended, and how."""
+
     point: Point
     cost: float
     status: int
@@ -25,6 +28,7 @@ class Solution:
 
     @property
     def succeeded(self) -> bool:
+        """Whether IPOPT reached its tolerance, or its acceptable tolerance."""
         return self.status in (0, 1)
 
 
@@ -36,12 +40,26 @@ def solve(
     start: Point,
     options: Options,
 ) -> Solution:
+    """Solves a problem once. Solves in different threads take turns.
+
+    Args:
+        binding: "ipopt" for the library in CasADi's wheel, or "cyipopt".
+        derivatives: The problem's evaluators, whose arguments this overwrites.
+        parameters: The values of its parameters.
+        bounds: Its bounds. Fixed variables and unbounded rows never reach IPOPT.
+        start: The initial guess.
+        options: IPOPT's options.
+    """
     reduced = Reduced(derivatives, parameters, bounds)
-    x, on_bounds, on_rows = reduced.reduce(start)
+    x, bound_multipliers, row_multipliers = reduced.reduce(start)
     ipopt = import_module("cyipopt") if binding == "cyipopt" else bundled_ipopt
-    with closing(ipopt.Problem(len(x), len(on_rows), reduced, *reduced.bounds)) as problem:
-        for name, value in {**_ALWAYS, **options}.items():
+    with (
+        LIBRARY_LOCK,
+        closing(ipopt.Problem(len(x), len(row_multipliers), reduced, *reduced.bounds)) as problem,
+    ):
+        for name, value in {**_COMMON_OPTIONS, **options}.items():
             problem.add_option(name, value)
-        x, info = problem.solve(x, on_rows, (-on_bounds).clip(0), on_bounds.clip(0))
+        lower, upper = (-bound_multipliers).clip(0), bound_multipliers.clip(0)
+        x, info = problem.solve(x, row_multipliers, lower, upper)
     point = reduced.expand(Point(x, info["mult_x_U"] - info["mult_x_L"], info["mult_g"]))
     return Solution(point, float(info["obj_val"]), int(info["status"]), reduced.iterations)

@@ -1,11 +1,11 @@
 """The rule-based controller of the air handler, as a component."""
 
-from typing import Any
-
 import numpy as np
 
+from cosim import thermal
 from cosim.building.catalog import controller_model
 from cosim.building.description import Building, Zone
+from cosim.building.parameters import fmi_parameters, thermal_values
 from cosim.building.supervisor import command_outputs, room_model
 from cosim.components.factory import Factory
 from cosim.experiment.control import Schedule
@@ -13,22 +13,36 @@ from cosim.inputs.series import DAY
 from cosim.master.clock import Clock
 from cosim.master.system import Component
 
+_AHU_LIMITS = {"supply_min", "supply_max", "reuse_max", "flow_min", "flow_max"}
+
 
 def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory) -> Component:
     """Returns the controller that stands in for the supervisor under a `schedule` strategy."""
-    physics, (low, high) = building.physics, building.comfort.limits
-    settings = {
-        "zones": [_zone(building, zone, keys) for zone in building.zones],
-        "ahu": dict(building.ahu),
-        "air_heat": physics.air_density * physics.air_heat_capacity,
-        "setback": [low + keys.margin, high - keys.margin],
-        **{key: getattr(keys, key) for key in ("hours", "weekends", "warm_up", "integral_time")},
-    }
-    parameters = {"start_in_week": clock.start.weekday() * DAY + clock.seconds_since_midnight}
+    low, high = building.comfort.limits
+    opens, closes = keys.hours
+    structure = {"rooms_per_zone": [len(zone.rooms) for zone in building.zones]}
+    parameters = fmi_parameters(
+        {
+            "zone": [_zone(building, zone, keys) for zone in building.zones],
+            "schedule": {
+                "opens": opens,
+                "closes": closes,
+                "weekends": keys.weekends,
+                "warm_up": keys.warm_up,
+                "setback_heat": low + keys.margin,
+                "setback_cool": high - keys.margin,
+                "integral_time": keys.integral_time,
+                "supply_hold": building.ahu.supply_hold,
+            },
+            "ahu": building.ahu.model_dump(include=_AHU_LIMITS),
+            "air": thermal_values(thermal.Air, dict(building.physics)),
+        }
+    )
+    parameters |= {"start_in_week": clock.start.weekday() * DAY + clock.seconds_since_midnight}
     inputs = {f"T[{j}]": f"{room.name}.T" for j, room in enumerate(building.rooms, start=1)}
     return Component(
         "schedule",
-        controller_model(factory, "Schedule", settings, parameters),
+        controller_model(factory, "Schedule", structure, parameters),
         inputs | {"T_outdoor": "outdoor.T"},
         command_outputs(building),
         parameters,
@@ -37,7 +51,7 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
     )
 
 
-def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, Any]:
+def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, float]:
     bands = np.array([room.band for room in zone.rooms])
     shared_band = bands[:, 0].max(), bands[:, 1].min()
     low, high = map(building.comfort.pmv_model.still_air_temperature, shared_band)
@@ -47,8 +61,8 @@ def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, Any]:
     middle = (low + high) / 2
     models = [room_model(building, room) for room in zone.rooms]
     return {
-        "rooms": len(zone.rooms),
-        "band": [min(low + inward, middle), max(high - inward, middle)],
+        "T_heat": min(low + inward, middle),
+        "T_cool": max(high - inward, middle),
         "gain": keys.gain * sum(room.size for room in zone.rooms),
         "capacity": sum(model.capacity for model in models),
         "load": sum(model.load for model in models),

@@ -4,9 +4,11 @@ from dataclasses import asdict
 from importlib.util import find_spec
 from typing import Any
 
+from cosim import thermal
 from cosim.building.boundary import CARRIERS
 from cosim.building.catalog import controller_model
 from cosim.building.description import Building, Room
+from cosim.building.parameters import fmi_parameters, room_physics, thermal_values
 from cosim.building.plans import plan_variables
 from cosim.building.takeover import feels_spot, is_swapped
 from cosim.components.factory import Factory
@@ -18,16 +20,14 @@ from cosim.experiment.control import Control
 from cosim.experiment.zones import RoomModel
 from cosim.master.system import Component
 
-_PASSED_ON = {
-    "penalty",
+_CONTROL_NUMBERS = (
+    "period",
     "weight",
     "limit_weight",
-    "discretization",
-    "solver",
-    "starts",
+    "disturbance_time",
     "random_starts",
     "max_iterations",
-}
+)
 
 
 def supervisor(
@@ -44,12 +44,13 @@ def supervisor(
             'control.solver is "cyipopt", which is not installed. '
             'Install IPOPT and the `cyipopt` extra, or use "ipopt".'
         )
-    settings = supervisor_settings(building, control, takeover)
-    parameters = {"start_clock": slots.clock.seconds_since_midnight, "seed": seed % 2**53}
+    structure = supervisor_structure(building, control)
+    parameters = supervisor_parameters(building, control, takeover)
+    parameters |= {"start_clock": slots.clock.seconds_since_midnight, "seed": seed % 2**53}
     record = {f"mpc.{variable}": variable for variable in plan_variables(len(building.rooms))}
     return Component(
         "supervisor",
-        controller_model(factory, "Supervisor", settings, parameters),
+        controller_model(factory, "Supervisor", structure, parameters),
         _inputs(building, control, slots),
         command_outputs(building) | record,
         parameters,
@@ -70,45 +71,56 @@ def command_outputs(building: Building) -> dict[str, str]:
 
 def room_model(building: Building, room: Room) -> RoomModel:
     """Returns what the controllers believe of a room: its `model`, or `physics` at its size."""
-    physics = building.physics
+    physics = asdict(room_physics(dict(building.physics), room.size))
     return room.model or RoomModel(
-        capacity=room.size * physics.capacity,
-        envelope=room.size * physics.envelope,
-        load=room.size * physics.load,
+        **{key: value for key, value in physics.items() if key in RoomModel.model_fields}
     )
 
 
-def supervisor_settings(building: Building, control: Control, takeover: Takeover) -> dict[str, Any]:
-    """Returns the arguments of the supervisor's constructor."""
-    physics, comfort = building.physics, building.comfort
-    number = {room.name: position for position, room in enumerate(building.rooms)}
+def supervisor_structure(building: Building, control: Control) -> dict[str, Any]:
+    """Returns the arguments of the supervisor's constructor, which shape its FMU."""
+    rooms = list(enumerate(building.rooms))
+    number = {room.name: j for j, room in rooms}
     return {
-        "rooms": [
-            {"zone": z, **_room_settings(building, room, control, takeover)}
-            for z, zone in enumerate(building.zones)
-            for room in zone.rooms
-        ],
+        "zone_of_room": [z for z, zone in enumerate(building.zones) for _ in zone.rooms],
+        "spot_rooms": [j for j, room in rooms if _counts_on_spot(room, control)],
+        "heavy_rooms": [j for j, room in rooms if room_model(building, room).mass_capacity],
         "walls": [
-            {"rooms": [number[name] for name in wall.between], "conductance": wall.conductance}
+            [number[name] for name in wall.between]
             for zone in building.zones
             for wall in zone.walls
         ],
-        "desk": {
-            "capacity": physics.desk_capacity,
-            "conductance": physics.desk_conductance,
-            **building.spot.model_dump(include={"heater_power", "fan_power", "fan_max"}),
-        },
-        "ahu": dict(building.ahu),
-        "air_heat": physics.air_density * physics.air_heat_capacity,
-        "comfort": asdict(comfort.pmv_model),
-        "limits": comfort.limits,
-        "on_arrival": comfort.on_arrival,
-        "weighted": control.objective != "energy",
-        "period": control.period,
         "horizon": control.slots,
-        **control.model_dump(include=_PASSED_ON),
-        "disturbance_time": control.disturbance_time,
+        "slots_per_hold": round(building.ahu.supply_hold / control.period),
+        "on_arrival": building.comfort.on_arrival,
+        "weighted": control.objective != "energy",
+        **control.model_dump(include={"penalty", "discretization", "solver", "starts"}),
     }
+
+
+def supervisor_parameters(
+    building: Building, control: Control, takeover: Takeover
+) -> dict[str, float]:
+    """Returns the numbers that the supervisor plans with, under their FMI names."""
+    keys = dict(building.physics) | dict(building.spot)
+    models = [room_model(building, room) for room in building.rooms]
+    walls = [wall for zone in building.zones for wall in zone.walls]
+    T_min, T_max = building.comfort.limits
+    return fmi_parameters(
+        {
+            "room": [_room_values(building, room, control, takeover) for room in building.rooms],
+            "mass": [thermal_values(thermal.Mass, dict(m)) for m in models if m.mass_capacity],
+            "desk": thermal_values(thermal.Desk, keys),
+            "wall": [thermal_values(thermal.Wall, dict(wall)) for wall in walls],
+            "air": thermal_values(thermal.Air, keys),
+            "room_control": [_room_control(room, control, takeover) for room in building.rooms],
+            "spot": building.spot.model_dump(include={"fan_power", "fan_max"}),
+            "ahu": building.ahu.model_dump(exclude={"supply_hold"}),
+            "comfort": asdict(building.comfort.pmv_model),
+            "control": {key: getattr(control, key) for key in _CONTROL_NUMBERS}
+            | {"T_min": T_min, "T_max": T_max},
+        }
+    )
 
 
 def _inputs(building: Building, control: Control, slots: Slots) -> dict[str, str]:
@@ -130,19 +142,24 @@ def _counts_on_spot(room: Room, control: Control) -> bool:
     return room.has_spot and control.strategy == "SA"
 
 
-def _room_settings(
+def _room_values(
     building: Building, room: Room, control: Control, takeover: Takeover
-) -> dict[str, Any]:
-    physics, spot = building.physics, _counts_on_spot(room, control)
+) -> dict[str, float]:
+    keys = asdict(room_physics(dict(building.physics), room.size)) | dict(room.model or {})
+    if not feels_spot(room, takeover):
+        keys["heat_return"] = 0.0
+    if not _counts_on_spot(room, control):
+        keys["desk_gain"] = 0.0
+    return thermal_values(thermal.Room, keys)
+
+
+def _room_control(room: Room, control: Control, takeover: Takeover) -> dict[str, float]:
     uncertain = room.model is not None or is_swapped(room, takeover)
     estimate = {"auto": uncertain, "always": True, "never": False}[control.estimate_disturbance]
+    low, high = room.band
     return {
-        "name": room.name,
         "flow_share": room.flow_share,
-        **room_model(building, room).model_dump(),
-        "band": room.band,
-        "spot": spot,
-        "heat_return": physics.heat_return if feels_spot(room, takeover) else 0.0,
-        "desk_gain": physics.desk_gain if spot else 0.0,
+        "pmv_low": low,
+        "pmv_high": high,
         "estimate_disturbance": estimate,
     }

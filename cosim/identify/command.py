@@ -1,16 +1,14 @@
 """`cosim identify`: from an experiment to one whose supervisor knows the plant."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cosim import files
+from cosim import files, thermal
 from cosim.building.description import describe
+from cosim.building.parameters import room_physics
 from cosim.building.supervisor import room_model
 from cosim.errors import InputError
 from cosim.experiment.editing import edited_text, relocated
@@ -82,26 +80,29 @@ def identify(
 
 
 def _room_data(experiment: Experiment, seen: Observations, j: int) -> RoomData:
-    names, control = [room.name for room in experiment.rooms], experiment.control
-    walls = np.zeros(len(names))
-    for wall in (
-        wall for zone in experiment.zones for wall in zone.walls if names[j] in wall.between
-    ):
-        walls[names.index(next(name for name in wall.between if name != names[j]))] += (
-            wall.conductance
-        )
-    estimating = control.estimate_disturbance != "never"
+    room, control = experiment.rooms[j], experiment.control
+    column = {each.name: index for index, each in enumerate(experiment.rooms)}
+    walls = [
+        (thermal.Wall(wall.conductance), seen.T[:, column[neighbour]])
+        for zone in experiment.zones
+        for wall in zone.walls
+        for name, neighbour in (wall.between, wall.between[::-1])
+        if name == room.name
+    ]
+    gain = thermal.disturbance_gain(control.period, control.disturbance_time)
     return RoomData(
         T=seen.T[:, j],
         T_outdoor=seen.T_outdoor,
         T_supply=seen.T_supply,
-        air=seen.mass_flow[:, j] * experiment.physics.air_heat_capacity,
+        capacity_flow=seen.mass_flow[:, j] * experiment.physics.air_heat_capacity,
         occupancy=seen.occupancy[:, j],
-        wall_conductance=float(walls.sum()),
-        wall_drive=(seen.T[:-1] + seen.T[1:]) / 2 @ walls,
+        walls=walls,
+        # The excitation has no SPOTs, so all of the load falls in the room.
+        physics=room_physics(dict(experiment.physics) | {"desk_gain": 0.0}, room.size),
         seconds=control.period,
+        discretization=control.discretization,
         horizon=control.slots,
-        disturbance_gain=estimating * -math.expm1(-control.period / control.disturbance_time),
+        disturbance_gain=0.0 if control.estimate_disturbance == "never" else gain,
     )
 
 

@@ -1,6 +1,6 @@
 """The search for a plan, and the record of plans."""
 
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
 
 import casadi as ca
 import numpy as np
@@ -11,7 +11,7 @@ from cosim.controllers.mpc.planner import Planner
 from cosim.controllers.mpc.problem import build_problem
 from cosim.controllers.mpc.situation import Situation, parameters
 from cosim.controllers.nlp.derivatives import Derivatives
-from cosim.controllers.nlp.translation import Nlp, shared
+from cosim.controllers.nlp.translation import Nlp, share_subexpressions
 from support import settings_of
 
 SHORT = {"control.horizon": "2h"}
@@ -26,7 +26,7 @@ def situation(T, outdoor, occupancy):
 
 def best_of_casadis_wrapper(settings, now):
     """The whole problem from several starts, with none of the planner's shortcuts."""
-    nlp, random = Nlp(build_problem(settings)), np.random.default_rng(1)
+    nlp, random = Nlp(build_problem(settings.structure)), np.random.default_rng(1)
     quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
     solver = ca.nlpsol("whole", "ipopt", {"x": nlp.x, "p": nlp.p, "f": nlp.f, "g": nlp.g}, quiet)
     given = nlp.parameters.pack(parameters(settings, now))
@@ -76,13 +76,15 @@ def test_the_derivatives_of_a_large_building_stay_sparse():
     """No machine could hold this matrix with its zeros."""
     x, size = ca.SX.sym("x"), 10**6
     corners = ca.Sparsity.triplet(size, size, [size - 1, 0], [0, size - 1])
-    matrix = shared(ca.SX(corners, ca.vertcat(x * x + 1, x * x + 2)))
+    matrix = share_subexpressions(ca.SX(corners, ca.vertcat(x * x + 1, x * x + 2)))
     at_three = ca.Function("corners", [x], [matrix])(3)
     assert (at_three.nnz(), at_three[-1, 0], at_three[0, -1]) == (2, 10, 11)
 
 
 def test_random_starts_follow_their_seed():
-    settings = replace(settings_of("s1.toml", SHORT), starts="random", random_starts=3)
+    settings = settings_of(
+        "s1.toml", SHORT | {"control.starts": "random", "control.random_starts": 3}
+    )
     now = situation(21, -5, np.arange(12) > 5)
     one, same, other = (Planner(settings, seed).plan(now) for seed in (1, 1, 2))
     assert (one.cost, one.iterations) == (same.cost, same.iterations)
@@ -124,3 +126,27 @@ def test_an_options_file_in_the_working_directory_changes_nothing(run, tmp_path,
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ipopt.opt").write_text("max_iter 1\ntol 10\n")
     pd.testing.assert_frame_equal(run(overrides=keys).timeseries, plain, check_exact=True)
+
+
+def test_planners_in_threads_make_the_plans_that_they_make_alone():
+    """No other test has these horizons, so the threads also translate at the same time."""
+    cases = [
+        settings_of("s1.toml", {"control.horizon": horizon, "physics.envelope": envelope})
+        for horizon in ("70min", "80min")
+        for envelope in (0.04, 0.05, 0.06)
+    ]
+
+    def costs(settings):
+        planner, slots = Planner(settings), settings.structure.horizon
+        weather, occupancy = np.full(slots, -5.0), np.ones((5, slots))
+        return [
+            planner.plan(
+                Situation(np.full(5, T), np.zeros(5), weather, occupancy, 600, 0, None)
+            ).cost
+            for T in (20.0, 20.5, 21.0)
+        ]
+
+    with ThreadPoolExecutor(len(cases)) as pool:
+        together = list(pool.map(costs, cases))
+    assert together == list(map(costs, cases))
+    assert len({cost for case in together for cost in case}) == 18

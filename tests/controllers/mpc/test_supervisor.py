@@ -17,7 +17,7 @@ from support import DATA, needs_data, settings_of
 
 def predict(settings, now, commands):
     """The room temperatures that the Pyomo model's balances give for fixed commands."""
-    nlp = Nlp(build_problem(settings))
+    nlp = Nlp(build_problem(settings.structure))
     given, x = nlp.parameters.pack(parameters(settings, now)), nlp.variables.pack(commands)
     states = np.flatnonzero(nlp.variables.pack({"T_within_limits": 1, "excess": 1}))
     rows = np.flatnonzero(nlp.constraints.pack({"room_balance": 1, "desk_balance": 1}))
@@ -69,16 +69,14 @@ def test_the_default_prediction_is_far_closer_to_the_plant_than_eulers():
     exact = solve_ivp(rates, (0, 3300), [*start, *now.excess], t_eval=times, rtol=1e-10).y[:5]
     commands = {"held_supply": 30, "flow": 1.0, "heater": 0.6}
     assert np.abs(predict(settings, now, commands) - exact).max() < 0.01
-    assert (
-        np.abs(predict(replace(settings, discretization="euler"), now, commands) - exact).max()
-        > 0.1
-    )
+    euler = settings_of("s1.toml", overrides | {"control.discretization": "euler"})
+    assert np.abs(predict(euler, now, commands) - exact).max() > 0.1
 
 
 @pytest.mark.parametrize("penalty", ["linear", "product"])
 def test_the_translation_agrees_with_pyomo(penalty):
     model = build_problem(
-        settings_of("s3.toml", {"control.penalty": penalty, "control.horizon": "1h"})
+        settings_of("s3.toml", {"control.penalty": penalty, "control.horizon": "1h"}).structure
     )
     nlp, random = Nlp(model), np.random.default_rng(0)
     x, p = (random.uniform(0.1, 2, layout.size) for layout in (nlp.variables, nlp.parameters))

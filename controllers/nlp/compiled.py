@@ -1,0 +1,39 @@
+"""A problem in the form that the solver needs, cached so that it is translated only once."""
+
+import pickle
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import casadi as ca
+
+from cosim.cache import code_digest, remembered
+
+from .layout import CompiledNlp
+from .lock import LIBRARY_LOCK
+
+
+def compile_cached(build_model: Callable[[Any], Any], structure: Any) -> CompiledNlp:
+    """Returns the translation of the Pyomo model `build_model(structure)`.
+
+    It comes from memory or the cache folder if it can. Threads may share the result.
+
+    Args:
+        build_model: A module-level function of cosim.
+        structure: All that the model depends on. It is hashable, and its `repr` is complete.
+    """
+    with LIBRARY_LOCK:
+        return _load(build_model, structure)
+
+
+@lru_cache(maxsize=8)
+def _load(build_model: Callable[[Any], Any], structure: Any) -> CompiledNlp:
+    def translate() -> bytes:
+        from .translation import Nlp  # Pyomo is slow to import, and a cached problem needs none
+
+        return pickle.dumps(Nlp(build_model(structure)).compile())
+
+    builder = f"{build_model.__module__}.{build_model.__qualname__}"
+    key = [builder, repr(structure), ca.__version__, code_digest()]
+    nlp: CompiledNlp = pickle.loads(remembered(key, translate))
+    return nlp
