@@ -76,3 +76,10 @@ def simulate(components, step, ticks, units=None):
         master.advance(ticks)
         master.flush()
     return master, pd.DataFrame(np.vstack(blocks), columns=names)
+
+
+def write_files(folder, files):
+    """Writes texts to their paths within a folder, and makes the folders that they need."""
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)

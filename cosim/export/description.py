@@ -17,7 +17,7 @@ class Variable:
     variability: str
     initial: str | None = None
     type: str = "Real"
-    start: float | None = None
+    start: float | str | None = None
     description: str | None = None
     unit: str | None = None
     display_unit: str | None = None
@@ -129,6 +129,8 @@ def _scalar(variable: Variable, index: Mapping[str, int]) -> Element:
             nominal=variable.nominal,
             derivative=index[variable.derivative_of] if variable.derivative_of else None,
         )
+    elif variable.type == "String":
+        details = _attributes(start=variable.start)
     else:
         convert = bool if variable.type == "Boolean" else int
         details = _attributes(start=None if variable.start is None else convert(variable.start))

@@ -1,23 +1,25 @@
 """Exports a Python controller as an FMU, with PythonFMU."""
 
-import ast
 import inspect
 import json
 import sys
 import tempfile
-import threading
 import zipfile
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 from pythonfmu.builder import FmuBuilder
 
-from cosim.cache import code_digest, digest_of_files
+from cosim.cache import code_digest, digest, digest_of_files
+from cosim.controller import Declaration
+from cosim.errors import InputError
 from cosim.export.cache import cached
-from cosim.export.python_slave import MANIFEST
+from cosim.export.description import Variable, describe
+from cosim.export.python_slave import DESCRIPTION, MANIFEST, ORIGIN
 from cosim.slave.adapter import Slave
+from cosim.slave.companions import code_of, pack_controller
+from cosim.slave.scope import IMPORT_STATE
 from cosim.slave.spec import ControllerSpec
 
 _SCRIPT = """\
@@ -34,75 +36,88 @@ class ExportedController(PythonSlave):
     pass
 """
 _CODE = "controller_code"
-_IMPORT_PATH = threading.Lock()
 
 
 def python_fmus_run_here() -> bool:
-    """PythonFMU has binaries for x86-64 Linux and Windows only."""
+    """Returns whether PythonFMU has a binary for this machine: x86-64 Linux or Windows."""
     import fmpy
 
     return fmpy.platform_tuple.startswith("x86_64") and bool(FmuBuilder.has_binary())
 
 
-def export_controller(spec: ControllerSpec, name: str) -> Path:
-    """The cached FMU of a controller. It imports cosim and all libraries from the host's Python.
+def export_controller(spec: ControllerSpec, name: str, standalone: bool = True) -> Path:
+    """Returns the cached FMU of a controller. It imports cosim and libraries from the host.
 
-    A user's file is packed into it, with the modules beside it that it imports.
+    Args:
+        spec: The controller.
+        name: The FMU's model name.
+        standalone: Whether to pack a user's data files as well as the code. An FMU without them
+            needs `set_origin` once it is unpacked.
+
+    Raises:
+        InputError: The user's code raises an exception, or one of its files cannot be read.
     """
-    code = []
-    packed: dict[str, bytes] = {}
-    if spec.file:
-        Slave(spec)  # so that a mistake is reported from the user's file, and not from a copy
-        packed = modules_of(Path(spec.file))
-        spec = replace(spec, file=f"{_CODE}/{Path(spec.file).name}")
-    else:
-        code.append(digest_of_files(Path(inspect.getfile(spec.load_class())).parent, "*.py"))
-    content = [json.dumps(asdict(spec)), repr(packed), code_digest(), *code]
-    return cached(name, content, lambda guid: _build(spec, packed, name, guid))
+    if spec.file is None:
+        source = Path(inspect.getfile(spec.load_class())).parent
+        content = [json.dumps(asdict(spec)), code_digest(), digest_of_files(source, "*.py")]
+        return cached(name, content, lambda guid: _build(spec, Slave(spec), name, guid))
+    slave, file = Slave(spec), Path(spec.file)
+    try:
+        packed = pack_controller(file, slave.texts.values()) if standalone else code_of(file)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}.") from None
+    members = {f"resources/{_CODE}/{path}": data for path, data in packed.items()}
+    inside = replace(spec, file=f"{_CODE}/{file.name}")
+    content = [
+        json.dumps(asdict(inside)),
+        code_digest(),
+        repr(slave.variables),  # they may come from data that is not packed
+        digest(part for member in members.items() for part in member),
+    ]
+    return cached(name, content, lambda guid: _build(inside, slave, name, guid) | members)
 
 
-def modules_of(file: Path) -> dict[str, bytes]:
-    """The file, and the modules beside it that it imports."""
-    found: dict[str, bytes] = {}
-    pending = [file]
-    while pending:
-        module = pending.pop()
-        if module.name not in found and module.is_file():
-            found[module.name] = module.read_bytes()
-            pending += [file.parent / f"{name}.py" for name in _imports(found[module.name])]
-    return found
+def set_origin(unpacked: Path, file: Path) -> None:
+    """Makes the unpacked FMU of a user's controller load `file`, in place of its packed copy."""
+    (unpacked / "resources" / ORIGIN).write_text(json.dumps(str(file.absolute())))
 
 
-def _imports(code: bytes) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):  # which loading it reports better
-        for node in ast.walk(ast.parse(code)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                yield node.module
-
-
-def _build(
-    spec: ControllerSpec, packed: dict[str, bytes], name: str, guid: str
-) -> dict[str, bytes]:
+def _build(spec: ControllerSpec, slave: Slave, name: str, guid: str) -> dict[str, bytes]:
+    variables = [_variable(*item) for item in slave.variables.items()]
+    summary = (type(slave.controller).__doc__ or "").strip().partition("\n")[0]
     # Two FMUs whose scripts share a module name cannot be loaded together.
     module = f"cosim_slave_{guid}"
-    with tempfile.TemporaryDirectory(prefix="cosim-") as folder, _IMPORT_PATH:
-        script, manifest = Path(folder, f"{module}.py"), Path(folder, MANIFEST)
+    with tempfile.TemporaryDirectory(prefix="cosim-") as folder, IMPORT_STATE:
+        script, manifest, description = (
+            Path(folder, file) for file in (f"{module}.py", MANIFEST, DESCRIPTION)
+        )
         script.write_text(_SCRIPT)
         manifest.write_text(json.dumps({"name": name, "guid": guid, "spec": asdict(spec)}))
-        Path(folder, _CODE).mkdir()
-        for file, content in packed.items():
-            Path(folder, _CODE, file).write_bytes(content)
-        import_path = list(sys.path)
+        xml = describe(name, guid, summary or None, variables, {})
+        description.write_bytes(ElementTree.tostring(xml))
         try:
             built = FmuBuilder.build_FMU(
-                script, folder, [manifest, Path(folder, _CODE)], needsExecutionTool=False
+                script, folder, [manifest, description], needsExecutionTool=False
             )
         finally:
-            sys.path[:] = import_path
+            while folder in sys.path:
+                sys.path.remove(folder)
             sys.modules.pop(module, None)
         with zipfile.ZipFile(built) as archive:
             # cosim brings PythonFMU along, and a packed copy would shadow it.
-            members = [m for m in archive.namelist() if not m.startswith("resources/pythonfmu/")]
-            return {member: archive.read(member) for member in members}
+            unwanted = ("resources/pythonfmu/", f"resources/{DESCRIPTION}")
+            return {m: archive.read(m) for m in archive.namelist() if not m.startswith(unwanted)}
+
+
+def _variable(name: str, declared: Declaration) -> Variable:
+    return Variable(
+        name=name,
+        causality=declared.causality,
+        variability="fixed" if declared.causality == "parameter" else "discrete",
+        initial=None if declared.causality == "input" else "exact",
+        type=declared.type,
+        start=declared.start,
+        description=declared.description,
+        unit=declared.unit,
+        relative=declared.difference,
+    )

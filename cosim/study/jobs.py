@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,8 @@ from cosim.experiment.overrides import with_paths
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import split_class
 from cosim.export.modelica_fmu import user_model
-from cosim.export.python_fmu import modules_of
 from cosim.runs.summary import LIBRARIES
+from cosim.slave.companions import pack_controller
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Packer:
 
     def __init__(self) -> None:
         self.bundles: dict[str, Bundle] = {}
-        self._packed: dict[Path, str] = {}
+        self._packed: dict[tuple[Path, frozenset[str]], str] = {}
+        self._read = cache(Path.read_bytes)
         self._versions = [f"{name} {version(name)}" for name in LIBRARIES]
 
     def job(self, name: str, experiment: Experiment) -> Job:
@@ -54,10 +56,12 @@ class Packer:
         used: list[str] = []
 
         def pack(reference: Path) -> str:
-            if reference not in self._packed:
-                self._packed[reference] = self._pack(reference)
-            used.append(self._packed[reference].partition("/")[0])
-            return self._packed[reference]
+            texts = _text_parameters(experiment, reference)
+            if (reference, texts) not in self._packed:
+                self._packed[reference, texts] = self._pack(reference, texts)
+            packed = self._packed[reference, texts]
+            used.append(packed.partition("/")[0])
+            return packed
 
         document = with_paths("", as_document(experiment), pack)
         # An FMU may read a file that a parameter names. It stays where it is, but counts.
@@ -71,21 +75,35 @@ class Packer:
         key = digest([name, content, *named, code_digest(), *self._versions])[:16]
         return Job(key, name, document, tuple(dict.fromkeys(used)), code_digest())
 
-    def _pack(self, reference: Path) -> str:
+    def _pack(self, reference: Path, texts: frozenset[str]) -> str:
         """Bundles a file with its companions, and returns the path that a job uses for it."""
         path, member = (reference, None) if reference.exists() else split_class(str(reference))
         try:
-            folder, files = _with_companions(path, member)
+            if path.suffix == ".py":
+                folder, files = path.parent, pack_controller(path, texts, self._read)
+            else:
+                folder, files = _with_companions(path, member)
         except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+            raise InputError(
+                f"{error.filename or path}: cannot be read: {error.strerror}."
+            ) from None
         name = digest(part for item in sorted(files.items()) for part in item)[:16]
         self.bundles.setdefault(name, Bundle(str(folder), files))
         return f"{name}/{path.relative_to(folder).as_posix()}" + (f":{member}" if member else "")
 
 
+def _text_parameters(experiment: Experiment, controller: Path) -> frozenset[str]:
+    """Returns the texts that the experiment gives to a controller, which may name its files."""
+    return frozenset(
+        value
+        for table in experiment.components.values()
+        if table.controller and Path(table.controller) == controller
+        for value in table.parameters.values()
+        if isinstance(value, str)
+    )
+
+
 def _with_companions(path: Path, member: str | None) -> tuple[Path, dict[str, bytes]]:
-    if path.suffix == ".py":
-        return path.parent, modules_of(path)
     root = user_model(path, member).roots[0] if path.is_dir() or path.suffix == ".mo" else path
     paths = [root] if root.is_file() else [*root.rglob("*.mo"), *root.rglob("package.order")]
     return root.parent, {p.relative_to(root.parent).as_posix(): p.read_bytes() for p in paths}

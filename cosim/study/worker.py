@@ -1,5 +1,6 @@
 """The process that does a sweep's runs, one after another."""
 
+import shutil
 import signal
 import sys
 import tempfile
@@ -39,6 +40,8 @@ def _run(job: Job, bundles: Mapping[str, Bundle], stage: Path) -> Reply:
     if job.code != code_digest():
         raise RunError("The worker has another version of cosim. Install the same one there.")
     for name, bundle in bundles.items():
+        if any(relative.endswith(".py") for relative in bundle.files):
+            shutil.rmtree(stage / name, ignore_errors=True)  # an earlier run may have written there
         for relative, content in bundle.files.items():
             if not (stage / name / relative).exists():
                 with files.writing(stage / name / relative) as partial:
