@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.controller import Declaration, Parameter
+from cosim.controller import Controller, Declaration, Parameter
 from cosim.errors import InputError, suggest
 from cosim.slave.companions import remedy_if_not_packed
 from cosim.slave.hooks import has_finish_hook, takes_run_start
@@ -42,7 +42,8 @@ class Slave:
         self._places: dict[str, list[tuple[str, Any, tuple[int, ...]]]] = {
             causality: [] for causality in ("parameter", "input", "output")
         }
-        namespaces = [*map(vars, reversed(type(self.controller).__mro__)), vars(self.controller)]
+        classes = [kind for kind in type(self.controller).__mro__ if kind is not Controller]
+        namespaces = [*map(vars, reversed(classes)), vars(self.controller)]
         attributes = {name: value for names in namespaces for name, value in names.items()}
         for name, declared in attributes.items():
             if isinstance(declared, Declaration):
