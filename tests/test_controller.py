@@ -1,6 +1,7 @@
 """What a user's controller can count on, however it is run."""
 
 import inspect
+import json
 import shutil
 import zipfile
 from contextlib import contextmanager
@@ -22,6 +23,12 @@ from cosim.slave.spec import ControllerSpec
 from cosim.study.sweep import sweep
 from support import write_files
 
+MODES = {
+    "fmu": {},
+    "direct": {"control.interface": "direct"},
+    "isolated": {"components.a.isolate": True},
+}
+every_mode = pytest.mark.parametrize("mode", MODES)
 PLAIN = '[run]\nstart = "2013-07-04T06:00"\nduration = "2s"\nstep = "1s"\n'
 HEAD = """from pathlib import Path
 from cosim import Controller, Output, Parameter
@@ -48,6 +55,11 @@ def experiment(folder, names="a"):
     return folder / "plain.toml"
 
 
+def run(folder, mode, overrides=None, names="a"):
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    return cosim.run(experiment(folder, names), folder / "out", MODES[mode] | (overrides or {}))
+
+
 @pytest.mark.parametrize("declare", [cosim.Input, cosim.Output, cosim.Parameter])
 def test_help_explains_every_argument(declare):
     assert getattr(cosim, declare.__name__) is declare
@@ -58,6 +70,65 @@ def test_a_text_with_a_unit_must_be_a_number():
     assert cosim.Parameter("K", start="0.5").start == 0.5
     with pytest.raises(ValueError, match="Only a Parameter with no unit"):
         cosim.Input(start="warm")
+
+
+@every_mode
+def test_each_run_sees_each_folder_as_it_is_now(mode, tmp_path):
+    for name, gain in (("a", 1), ("b", 2), ("c", 2)):
+        folder_with(tmp_path / name, READER, gain)
+    (tmp_path / "c/one.txt").write_text("7")  # the code of b, with other data
+    first = run(tmp_path, mode, names="abc")
+    assert [first.timeseries[f"{name}.y"].iloc[0] for name in "abc"] == [1, 2, 14]
+    hashes = first.summary["fmus"]
+    (tmp_path / "a/helper.py").write_text("GAIN = 3")
+    second = run(tmp_path, mode, {"components.a.parameters.table": "ten.txt"}, "abc")
+    assert second.timeseries["a.y"].iloc[0] == 30
+    assert mode == "direct" or second.summary["fmus"] != hashes
+
+
+@every_mode
+def test_a_run_reads_data_that_the_code_does_not_name(mode, tmp_path):
+    step = "    def step(self, *_): self.y = float((HERE / 'txt.net'[::-1]).read_text())"
+    folder_with(tmp_path / "a", step)
+    assert run(tmp_path, mode).timeseries["a.y"].iloc[0] == 10
+
+
+@every_mode
+def test_the_controller_knows_when_the_run_starts(mode, tmp_path):
+    folder_with(tmp_path / "a", "    def step(self, *_): self.y = int(f'{self.run_start:%m%d%H}')")
+    assert run(tmp_path, mode).timeseries["a.y"].iloc[0] == 70406
+
+
+FINISHING = """    def step(self, time, length):
+        self.y = {step}
+    def finish(self):
+        with (HERE / "finished").open("a") as file:
+            file.write("x")
+        {finish}
+"""
+
+
+@every_mode
+def test_finish_is_called_once_and_can_warn(mode, tmp_path):
+    folder_with(tmp_path / "a", FINISHING.format(step=1, finish="self.warn('100% done')"))
+    assert "100% done" in json.dumps(run(tmp_path, mode).summary["warnings"])
+    assert (tmp_path / "a/finished").read_text() == "x"
+
+
+@every_mode
+@pytest.mark.parametrize(
+    ("step", "finish", "cause"),
+    [
+        ("1 / (time - 1)", "", "ZeroDivisionError"),
+        ("__import__('sys').exit(0)", "", "SystemExit"),
+        ("1", "raise OSError('disk full')", "disk full"),
+    ],
+)
+def test_a_failure_fails_the_run_and_finish_is_called_once(mode, step, finish, cause, tmp_path):
+    folder_with(tmp_path / "a", FINISHING.format(step=step, finish=finish))
+    with pytest.raises(cosim.RunError, match=cause):
+        run(tmp_path, mode)
+    assert (tmp_path / "a/finished").read_text() == "x"
 
 
 @pytest.mark.parametrize(
@@ -143,6 +214,17 @@ def sweep_of(folder, tables):
     write_files(folder, {"study.toml": f'base = "{experiment(folder).name}"\n{vary}'})
     done = sweep(folder / "study.toml", folder / "a/sweep", {}, 1)
     return done.reused, pd.read_csv(folder / "a/sweep/runs.csv")
+
+
+def test_a_sweep_repeats_only_the_runs_whose_files_changed(tmp_path):
+    # It spoils its copy of the module, which must not reach the next run.
+    spoiling = "    def finish(self): (HERE / 'helper.py').write_text('GAIN = 0')"
+    folder_with(tmp_path / "a", READER + spoiling, gain=2)
+    tables = ["one.txt", "./one.txt", "ten.txt"]
+    assert list(sweep_of(tmp_path, tables)[1]["components.a.outputs.y"]) == [2, 2, 20]
+    write_files(tmp_path / "a", {"ten.txt": "11", "notes.txt": "unrelated"})
+    reused, runs = sweep_of(tmp_path, tables)
+    assert (reused, list(runs["components.a.outputs.y"])) == (2, [2, 2, 22])
 
 
 def test_a_file_that_a_sweep_left_out_is_reported_with_the_remedy(tmp_path):

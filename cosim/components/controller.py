@@ -8,6 +8,7 @@ from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import split_class
 from cosim.fmi.direct import DirectController
 from cosim.fmi.model import Model
+from cosim.slave.adapter import RUN_START
 from cosim.slave.spec import ControllerSpec
 
 
@@ -22,6 +23,11 @@ def load(table: ComponentTable, context: Context) -> Loaded:
     if context.factory.calls_controllers_directly:
         model = DirectController(spec)
     else:
+        if context.factory.standalone:
+            # Its texts may name files, which must be packed.
+            texts = {key: text for key, text in table.parameters.items() if isinstance(text, str)}
+            spec = replace(spec, starts=texts | {RUN_START: context.clock.start.isoformat()})
         path = context.factory.exported(spec, name if name.isascii() else "Controller")
-        model = fmu.instance(path, table, context)
-    return Loaded(model, immediate=True, on_the_clock=True)
+        model = fmu.instance(path, table, context, origin=file)
+    parameters = fmu.take_run_start(model, context)
+    return Loaded(model, immediate=True, on_the_clock=True, parameters=parameters)

@@ -8,7 +8,7 @@ from pathlib import Path
 from cosim.errors import InputError
 from cosim.export.modelica.frontend import ModelSource
 from cosim.export.modelica_fmu import export_modelica
-from cosim.export.python_fmu import export_controller, python_fmus_run_here
+from cosim.export.python_fmu import export_controller, python_fmus_run_here, set_origin
 from cosim.fmi.backends import in_process
 from cosim.fmi.direct import DirectController
 from cosim.fmi.model import Model
@@ -21,14 +21,21 @@ class Packages(ExitStack):
 
     def __init__(self) -> None:
         super().__init__()
-        self._unpacked: dict[tuple[Path, int, int], Package] = {}
+        self._unpacked: dict[tuple[Path, Path | None, int, int], Package] = {}
 
-    def unpacked(self, path: Path) -> Package:
-        """Returns the FMU at `path`, unpacked anew only if the file has changed."""
+    def unpacked(self, path: Path, origin: Path | None = None) -> Package:
+        """Returns the FMU at `path`, unpacked anew only if the file has changed.
+
+        Args:
+            path: The FMU's file.
+            origin: For a user's controller, the Python file that the FMU is to load.
+        """
         status = path.stat()
-        key = (path, status.st_mtime_ns, status.st_size)
+        key = (path, origin, status.st_mtime_ns, status.st_size)
         if key not in self._unpacked:
             self._unpacked[key] = self.enter_context(Package(path))
+            if origin:
+                set_origin(self._unpacked[key].folder, origin)
         return self._unpacked[key]
 
 
@@ -59,12 +66,12 @@ class Factory:
         key = repr((source, name))
         if key not in self._exported:
             if isinstance(source, ControllerSpec):
-                self._exported[key] = export_controller(source, name)
+                self._exported[key] = export_controller(source, name, self.standalone)
             else:
                 self._exported[key] = export_modelica(source, name)
         return self._exported[key]
 
-    def package(self, path: Path) -> Package:
+    def package(self, path: Path, origin: Path | None = None) -> Package:
         """Returns an FMU unpacked, and lists it in `files`."""
         if path not in self.files.values():
             name, count = path.stem, 1
@@ -72,7 +79,7 @@ class Factory:
                 count += 1
                 name = f"{path.stem}_{count}"
             self.files[name] = path
-        return self._packages.unpacked(path)
+        return self._packages.unpacked(path, origin)
 
     def modelica_model(self, source: ModelSource, name: str) -> Model:
         """Returns an instance of a built-in Modelica model, in this process."""

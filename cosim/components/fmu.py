@@ -10,19 +10,34 @@ from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import format_duration, whole_multiple
 from cosim.fmi.backends import in_process
 from cosim.fmi.isolation import Isolated
-from cosim.fmi.model import Model
+from cosim.fmi.model import Model, ParameterValue
 from cosim.fmi.package import Blueprint, Package
+from cosim.slave.adapter import RUN_START
 
 
 def load(table: ComponentTable, context: Context) -> Loaded:
     """Unpacks the FMU. By default it runs in a child process."""
     assert table.fmu is not None
-    return Loaded(instance(table.fmu, table, context, isolate=True))
+    model = instance(table.fmu, table, context, isolate=True)
+    return Loaded(model, parameters=take_run_start(model, context))
 
 
-def instance(path: Path, table: ComponentTable, context: Context, isolate: bool = False) -> Model:
+def take_run_start(model: Model, context: Context) -> dict[str, ParameterValue]:
+    """Hides a Python controller's parameter for the start date, and returns it with its value."""
+    if model.parameters.pop(RUN_START, None) is None:
+        return {}
+    return {RUN_START: context.clock.start.isoformat()}
+
+
+def instance(
+    path: Path,
+    table: ComponentTable,
+    context: Context,
+    isolate: bool = False,
+    origin: Path | None = None,
+) -> Model:
     """Returns an instance of an FMU, run as the table says. `isolate` is that key's default."""
-    package = context.factory.package(path)
+    package = context.factory.package(path, origin)
     kind, capabilities = package.interface(table.kind)
     blueprint = package.blueprint(kind, table.parameters, table.tolerance)
     if kind == "co-simulation":
