@@ -1,3 +1,5 @@
+"""An example controller, which thermostat.toml uses."""
+
 from cosim import Controller, Input, Output, Parameter
 
 
@@ -11,5 +13,6 @@ class Thermostat(Controller):
     heater = Output("1")
 
     def step(self, time: float, length: float) -> None:
+        """Heats an occupied desk until it passes the dead band's upper edge."""
         edge = self.set_point + (0.5 if self.heater else -0.5) * self.dead_band
         self.heater = float(self.occupied and self.T < edge)

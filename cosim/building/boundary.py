@@ -13,12 +13,10 @@ from cosim.experiment.rates import Rate, Rates
 from cosim.inputs.generated import generate_occupancy, generate_weather
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.rates import Steps, daily_rate, read_rate
-from cosim.inputs.series import Window
+from cosim.inputs.series import WEATHER_SIGNALS, Array, Window
 from cosim.inputs.tabular.table import Reading
 from cosim.inputs.weather import read_weather
 
-WEATHER_SIGNALS = {"outdoor.T": "degC"}
-"""With their units."""
 CARRIERS = ("heat", "electricity")
 _RATE_UNITS = {"prices": "1/kWh", "emissions": "kg/kWh"}
 
@@ -32,8 +30,8 @@ def weather_source(table: Weather, window: Window, seed: int) -> Source:
         weather = read_weather(table.file, window, reading, table.column, table.unit)
     return Source(
         "weather",
-        {signal: units.parse(unit) for signal, unit in WEATHER_SIGNALS.items()},
-        lambda times: weather.at(times)[..., None],
+        {signal: units.parse(WEATHER_SIGNALS[signal]) for signal in weather.values},
+        lambda times: _side_by_side([weather.at(times, signal) for signal in weather.values]),
         {"weather": weather.origin},
     )
 
@@ -69,9 +67,14 @@ def rate_source(tables: Mapping[str, Rates], window: Window) -> Source:
     return Source(
         "rates",
         signals,
-        lambda times: np.stack([rate.at(times) for rate in rates.values()], axis=-1),
+        lambda times: _side_by_side([rate.at(times) for rate in rates.values()]),
         {signal: rate.origin for signal, rate in rates.items() if rate.origin.file},
     )
+
+
+def _side_by_side(series: Sequence[Array]) -> Array:
+    """Stacks arrays along a last axis. For one time it is several times as fast as `np.stack`."""
+    return np.stack(series, axis=-1) if series[0].ndim else np.array(series)
 
 
 def _rate(key: str, rate: Rate, window: Window) -> Steps:

@@ -21,7 +21,7 @@ from cosim.components.source import Source
 from cosim.components.takeover import Takeover
 from cosim.experiment.control import RATES_OF_OBJECTIVE
 from cosim.experiment.schema import Experiment
-from cosim.inputs.series import DAY, Window
+from cosim.inputs.series import DAY, WEATHER_SIGNALS, Window
 from cosim.master.system import Column, Component
 
 
@@ -41,7 +41,7 @@ class Outdoors:
 
     def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
         """Completes `sources`, and returns their forecasters with the user's tables laid over."""
-        run, names = self._experiment.run, boundary.WEATHER_SIGNALS.keys() - takeover.owners.keys()
+        run, names = self._experiment.run, WEATHER_SIGNALS.keys() - takeover.owners.keys()
         looks_ahead = any(forecast_subject(signal) in names for signal in takeover.read)
         if not looks_ahead and not names & takeover.read:
             return []

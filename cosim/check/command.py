@@ -26,6 +26,8 @@ from cosim.study.figures import check_figures
 
 @dataclass
 class Checked:
+    """The outcome of checking one file."""
+
     path: Path
     verdicts: list[Verdict] = field(default_factory=list)
     refusal: str | None = None
@@ -34,6 +36,7 @@ class Checked:
 
     @property
     def exit_status(self) -> int:
+        """2 if the file was refused, 1 if a check failed, and else 0."""
         return 2 if self.refusal else int(any(verdict.failure for verdict in self.verdicts))
 
 
@@ -44,6 +47,15 @@ def check(
     update: bool,
     out: Path,
 ) -> Iterator[Checked]:
+    """Checks each file in turn, and yields its outcome.
+
+    Args:
+        paths: Experiment or study files.
+        overrides: Values for dotted keys.
+        against: A stored result to compare with, or a folder of them.
+        update: Whether to write that reference anew.
+        out: Where the results of failed runs are kept.
+    """
     if update and against is None:
         raise InputError("--update needs --against, the folder of the reference.")
     if against and len({path.stem for path in paths}) < len(paths):
@@ -110,10 +122,11 @@ def _check(
         write_report(kept)
         shown = kept.folder / layout.REPORT
         if any(charts for _, _, charts in blocks):
-            write_differences(
-                shown := kept.folder / "differences.html", path.stem, verdicts, blocks
-            )
-        checked.remark += f"; see {shown}" + "; the reference stays as it was" * update
+            shown = kept.folder / "differences.html"
+            write_differences(shown, path.stem, verdicts, blocks)
+        checked.remark += f"; see {shown}"
+        if update:
+            checked.remark += "; the reference stays as it was"
     elif reference and update:
         layout.clear(reference)
         _copy(result, reference)
@@ -121,7 +134,7 @@ def _check(
 
 
 def _experiment(path: Path, overrides: Mapping[str, Any]) -> Experiment:
-    """Of a study, every run is validated and the first is taken."""
+    """Loads an experiment. Of a study, every run is validated and the first is taken."""
     if not is_study(read_toml(path)):
         return load_experiment(path, overrides)
     study = read_study(path)
@@ -131,7 +144,7 @@ def _experiment(path: Path, overrides: Mapping[str, Any]) -> Experiment:
 
 
 def _copy(result: Result, target: Path) -> Result:
-    """The summary comes last, since it marks a folder as a result."""
+    """Copies a result folder. The summary comes last, since it marks a folder as a result."""
     found = (file for file in result.folder.rglob("*") if file.is_file())
     for file in sorted(found, key=lambda file: file == result.folder / layout.SUMMARY):
         with files.writing(target / file.relative_to(result.folder)) as partial:

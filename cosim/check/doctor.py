@@ -38,6 +38,7 @@ Finding = tuple[str, str, str]
 
 
 def examine() -> Iterator[Finding]:
+    """Tries each part of the toolchain, and yields what was found."""
     solvers = {"ipopt": "casadi", "cyipopt": "cyipopt"}
     trials: list[tuple[str, bool, Callable[[Path], str]]] = [
         ("Modelica export and C compiler", True, _export),

@@ -79,7 +79,7 @@ def generate_weather(window: Window, seed: int) -> Weather:
         + (_DAILY_AMPLITUDE[0] + _DAILY_AMPLITUDE[1] * cold) * daily
         + (_ANOMALY_SPREAD[0] + _ANOMALY_SPREAD[1] * cold) * anomaly
     )
-    return Weather(_times(window, 24), temperatures, Origin(None))
+    return Weather(_times(window, 24), {"outdoor.T": temperatures}, Origin(None))
 
 
 def generate_occupancy(window: Window, seed: int, rooms: Sequence[tuple[str, str]]) -> Occupancy:

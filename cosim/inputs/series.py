@@ -1,5 +1,6 @@
 """Weather and occupancy over a run. Times are seconds from its start."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from pathlib import Path
@@ -11,6 +12,8 @@ from cosim.controller import CLOCK_SLACK
 
 Array = NDArray[np.float64]
 DAY = 86400.0
+WEATHER_SIGNALS = {"outdoor.T": "degC"}
+"""With their units."""
 
 
 @dataclass(frozen=True)
@@ -67,15 +70,16 @@ class Origin:
 
 @dataclass(frozen=True)
 class Weather:
-    """The outdoor temperature over a run, in °C."""
+    """The weather over a run."""
 
     times: Array
-    temperatures: Array
+    values: Mapping[str, Array]
+    """By signal, in the units of `WEATHER_SIGNALS`."""
     origin: Origin
 
-    def at(self, times: Array | float) -> Array:
-        """Returns the temperatures at these times, interpolated linearly."""
-        return np.asarray(np.interp(times, self.times, self.temperatures))
+    def at(self, times: Array | float, signal: str = "outdoor.T") -> Array:
+        """Returns a signal at these times, interpolated linearly."""
+        return np.asarray(np.interp(times, self.times, self.values[signal]))
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def read_weather(
             f"{path}:{known.lines[row]}: {known.values[row]:g} °C is not a possible outdoor "
             "temperature. Correct it, leave it empty if it is missing, or set weather.unit."
         )
-    return Weather(known.times, known.values, Origin(path, notes + more_notes))
+    return Weather(known.times, {"outdoor.T": known.values}, Origin(path, notes + more_notes))
 
 
 def temperature_column(table: Table, chosen: str | None) -> int:

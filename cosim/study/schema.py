@@ -22,6 +22,8 @@ Columns = Annotated[list[str], BeforeValidator(_listed)]
 
 
 class Days(Table):
+    """A range of days, as the values of a varied key."""
+
     first: date = Field(alias="from")
     """The first day."""
     to: date
@@ -54,6 +56,8 @@ class Days(Table):
 
 
 class Group(Table):
+    """Runs that share some settings: the whole study, or one of its cases."""
+
     base: Annotated[list[File], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """An experiment file, or a list of them to vary."""
     set: Dotted = Field(default_factory=dict)
@@ -67,6 +71,8 @@ class Group(Table):
 
 
 class Figure(Table):
+    """One table or chart of the study's report."""
+
     title: str
     """Its heading."""
     kind: Literal["table", "curve", "sorted", "day"] = "table"
@@ -84,6 +90,8 @@ class Figure(Table):
 
 
 class Report(Table):
+    """What the study's report shows, and against what."""
+
     baseline: Dotted = Field(default_factory=dict)
     """A run's saving is against the one that has these settings, and is otherwise the same."""
     repeats: Columns = Field(default_factory=lambda: ["run.start", "run.seed"])
@@ -93,6 +101,8 @@ class Report(Table):
 
 
 class Study(Group):
+    """A validated study file."""
+
     format: Literal[1] = 1
     """The version of this file format."""
     report: Report = Field(default_factory=Report)
