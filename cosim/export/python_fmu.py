@@ -31,9 +31,12 @@ from cosim.export.python_slave import PythonSlave
 # globals that it does not own. This gives it one to release.
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
+# It also keeps every class that it has seen, so each run of this file must show it the same one.
+ExportedController = globals().get("ExportedController")
+if ExportedController is None:
 
-class ExportedController(PythonSlave):
-    pass
+    class ExportedController(PythonSlave):
+        pass
 """
 _CODE = "controller_code"
 

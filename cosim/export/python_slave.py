@@ -81,7 +81,9 @@ class PythonSlave(Fmi2Slave):  # type: ignore[misc]
 
     def do_step(self, current_time: float, step_size: float) -> bool:
         """Steps the controller, and returns whether it is still sound."""
-        return self._slave is not None and self._guarded(self._slave.step, current_time, step_size)
+        if self._slave and self._healthy:
+            self._attempt(self._slave.step, current_time, step_size)
+        return self._healthy
 
     def terminate(self) -> None:
         """Finishes the controller, even after a failure."""

@@ -35,12 +35,15 @@ class Function(Model):
 
     def reader(self, variables: Sequence[str], buffer: Array) -> Transfer:
         """Returns a function that evaluates the formula, and puts these outputs into `buffer`."""
-        positions = _positions(self.outputs, variables)
+        positions, formula = _positions(self.outputs, variables), self._formula
+
+        def read_all() -> None:
+            buffer.flat = formula(self._time, self._arguments)  # type: ignore[assignment]
 
         def read() -> None:
-            buffer[:] = np.asarray(self._formula(self._time, self._arguments)).take(positions)
+            buffer[:] = np.asarray(formula(self._time, self._arguments)).take(positions)
 
-        return read
+        return read_all if list(variables) == list(self.outputs) else read
 
     def step(self, time: float, length: float) -> None:
         """Sets the time at which the formula is evaluated."""
