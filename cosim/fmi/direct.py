@@ -32,12 +32,19 @@ class DirectController(Model):
                 declared.start,
                 declared.description,
                 declared.type,
+                initial_inputs=(),
             )
             for name, declared in self._slave.variables.items()
             if declared.causality == causality
         ]
 
-    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
         """Makes a new instance of the controller, and sets its parameters."""
         if self._needs_new_slave:
             try:

@@ -50,7 +50,11 @@ class Instance(FmuModel):
             self._check(error.status, error.function)
 
     def open(
-        self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float | None
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float | None,
+        start_time: float = 0.0,
     ) -> None:
         """Instantiates the FMU, sets the parameters and enters initialisation."""
         blueprint = self._blueprint
@@ -65,7 +69,11 @@ class Instance(FmuModel):
                 inputs[variable] = value
             else:
                 others[variable] = value
-        experiment = {"tolerance": blueprint.tolerance, "startTime": 0.0, "stopTime": stop_time}
+        experiment = {
+            "tolerance": blueprint.tolerance,
+            "startTime": start_time,
+            "stopTime": stop_time,
+        }
         with self._checked() as fmu:
             if sizes:
                 fmu.enterConfigurationMode()

@@ -94,12 +94,18 @@ class Isolated(FmuModel):
         self._send(call)
         self._receive(self._timeout)
 
-    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
         """Instantiates the FMU in the child, sets the parameters and enters initialisation."""
         self.launch()
         self._send(("make", self._blueprint, self._backend))
         self._receive(max(self._timeout, _START_UP))
-        self._call("open", name, dict(parameters), stop_time)
+        self._call("open", name, dict(parameters), stop_time, start_time)
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
         """Returns a function that queues these inputs from `buffer` for the next request."""

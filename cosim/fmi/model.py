@@ -36,6 +36,8 @@ class Port:
     """The inputs that change this output without time passing. None if any may."""
     choices: Mapping[str, int] = field(default_factory=dict)
     """The value of each item, if the type is an enumeration."""
+    initial_inputs: tuple[str, ...] | None = None
+    """The inputs on which this output depends during initialisation. None if it may on any."""
 
 
 class Log:
@@ -95,8 +97,17 @@ class Model(ABC):
         """Begins whatever `open` would have to wait for."""
 
     @abstractmethod
-    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
-        """Instantiates the model, sets the parameters and enters initialisation."""
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
+        """Instantiates the model, sets the parameters and enters initialisation.
+
+        Both times are in seconds on the model's own clock, which may start at any value.
+        """
 
     @abstractmethod
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:

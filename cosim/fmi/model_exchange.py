@@ -59,10 +59,14 @@ class ModelExchange(Instance):
     _new_inputs: Transfer | None = None
 
     def open(
-        self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float | None
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float | None,
+        start_time: float = 0.0,
     ) -> None:
         """Instantiates the FMU, sets the parameters and enters initialisation."""
-        super().open(name, parameters, None)  # CVODE looks past the end of a step
+        super().open(name, parameters, None, start_time)  # CVODE looks past the end of a step
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
         """Returns a function that sets these inputs. After `start`, they wait for an event."""

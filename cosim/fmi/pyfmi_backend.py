@@ -53,7 +53,13 @@ class PyFmiCoSimulation(FmuModel):
             self._may_terminate = False
             raise self._failure(f"PyFMI says: {error}") from None
 
-    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
         """Instantiates the FMU, sets the parameters and enters initialisation."""
         from pyfmi.fmi import FMUModelCS2
 
@@ -67,7 +73,9 @@ class PyFmiCoSimulation(FmuModel):
             for parameter, value in parameters.items():
                 fmu.set(parameter, value)
             tolerance = self._blueprint.tolerance
-            fmu.setup_experiment(tolerance is not None, tolerance or 0.0, 0.0, True, stop_time)
+            fmu.setup_experiment(
+                tolerance is not None, tolerance or 0.0, start_time, True, stop_time
+            )
             fmu.enter_initialization_mode()
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:

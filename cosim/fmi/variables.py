@@ -37,16 +37,8 @@ def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Eleme
     }
     if sum(map(math.prod, shapes.values())) > 2_000_000:
         raise ValueError("it has more than 2 million scalars")
-    feedthrough = {
-        output.variable.name: tuple(
-            name
-            for known in output.dependencies
-            if known.causality == "input"
-            for name in _names(known.name, shapes[known.name])
-        )
-        for output in description.outputs
-        if output.dependencies is not None
-    }
+    feedthrough = _inputs_behind(description.outputs, shapes)
+    initial_inputs = _inputs_behind(description.initialUnknowns, shapes)
     elements = {}
     for variable in description.modelVariables:
         names = list(_names(variable.name, shapes[variable.name]))
@@ -58,6 +50,7 @@ def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Eleme
             description=variable.description,
             type=variable.type,
             feedthrough=feedthrough.get(variable.name),
+            initial_inputs=() if _starts_exactly(variable) else initial_inputs.get(variable.name),
             choices={item.name: int(item.value) for item in items},
         )
         settable = variable.start is not None and variable.variability != "constant"
@@ -67,6 +60,26 @@ def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Eleme
                 scalar, variable.causality, settable, variable.valueReference, position, starts
             )
     return elements
+
+
+def _inputs_behind(
+    unknowns: Any, shapes: Mapping[str, tuple[int, ...]]
+) -> dict[str, tuple[str, ...]]:
+    """Returns the inputs on which each unknown depends, for those that declare dependencies."""
+    return {
+        unknown.variable.name: tuple(
+            name
+            for known in unknown.dependencies
+            if known.causality == "input"
+            for name in _names(known.name, shapes[known.name])
+        )
+        for unknown in unknowns
+        if unknown.dependencies is not None
+    }
+
+
+def _starts_exactly(variable: Any) -> bool:
+    return variable.initial == "exact" and variable.start is not None
 
 
 def _size(dimension: Any, sizes: Mapping[str, Any]) -> int:

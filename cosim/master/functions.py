@@ -23,7 +23,13 @@ class Function(Model):
         self._time = 0.0
         self._arguments = np.full(len(inputs), np.nan)
 
-    def open(self, name: str, parameters: Mapping[str, ParameterValue], stop_time: float) -> None:
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
         """Goes back to time zero."""
         self._time = 0.0
         self._arguments[:] = np.nan
