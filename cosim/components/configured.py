@@ -1,6 +1,6 @@
 """The components that an experiment's `[components]` tables add."""
 
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
 from cosim.components import controller, fmu, modelica, table
@@ -40,6 +40,8 @@ class Configured:
     component: Component
     source: Source | None = None
     """Its signals at any time, if they are known ahead."""
+    notes: Sequence[str] = ()
+    """What the run's summary says of it."""
 
 
 def configure(
@@ -83,7 +85,8 @@ def configure(
                 phase=clock.phase(component.period) if on_the_clock else 0,
             )
             source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
-            yield Configured(component, source)
+            notes = [f"{name}: {note}" for note in loaded.notes]
+            yield Configured(component, source, notes)
 
 
 def own_variables(component: Component) -> list[str]:

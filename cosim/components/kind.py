@@ -1,6 +1,6 @@
 """What a kind of component is given, and what it makes of a `[components]` table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cosim.components.factory import Factory
@@ -32,3 +32,5 @@ class Loaded:
     """Those that cosim sets, beside the table's."""
     source: Source | None = None
     """Its outputs at any time, by variable, if they are known ahead."""
+    notes: Sequence[str] = ()
+    """What the user should know. Each is shown after the component's name."""

@@ -66,7 +66,8 @@ def assemble(
     caller, configured = join_caller(controls, configured, expansion.signals, expansion.commands)
     own = [*configured, caller.component] if controls else configured
     takeover = Takeover(own)
-    notes = [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
+    notes = [note for each in found for note in each.notes]
+    notes += [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
 
     forecasts = Forecasts(slots, expansion.forecasters(takeover, tables), tables, takeover.owners)
     built_in = [takeover.remainder(c) for c in expansion.components(takeover, tables, factory)]
