@@ -1,62 +1,30 @@
-"""An instance of a Model Exchange FMU, integrated by CVODE."""
+"""An instance of a Model Exchange FMU, in the standard's loop of solver steps and events."""
 
-import ctypes
 import math
-from collections.abc import Callable, Mapping, Sequence
-from types import SimpleNamespace
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from fmpy.fmi1 import FMICallException
-from fmpy.sundials import CVodeSolver
-from fmpy.sundials.libraries import sundials_core
 
+from cosim.fmi.cvode import Solver, SolverFailure
 from cosim.fmi.instance import Instance
-from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Array, ParameterValue, Transfer
+from cosim.fmi.model import TERMINATION_REQUEST, Array, ParameterValue, Transfer
+from cosim.fmi.package import Blueprint
 
-DEFAULT_TOLERANCE = 1e-8
+_MAX_SOLVER_STEPS = 1_000_000
 _MAX_EVENTS = 100_000
 _MAX_EVENT_ITERATIONS = 1000
-
-
-class _Solver(CVodeSolver):  # type: ignore[misc]
-    """FMPy's CVODE. An exception cannot pass through its callbacks, so it is kept in `failure`."""
-
-    failure: FMICallException | None = None
-
-    def __del__(self) -> None:
-        """Frees what FMPy allocates besides the integrator, and would leave."""
-        if not hasattr(self, "LS"):  # the FMU failed during the construction
-            return
-        super().__del__()
-        sundials_core["SUNLinSolFree"](ctypes.cast(self.LS, ctypes.c_void_p))
-        sundials_core["SUNMatDestroy"](ctypes.cast(self.A, ctypes.c_void_p))
-        for vector in (self.x, self.abstol):
-            sundials_core["N_VDestroy"](ctypes.cast(vector, ctypes.c_void_p))
-        sundials_core["SUNContext_Free"](ctypes.byref(self.sunctx))
-
-    def f(self, *arguments: Any) -> int:
-        return self._guarded(super().f, arguments)
-
-    def g(self, *arguments: Any) -> int:
-        return self._guarded(super().g, arguments)
-
-    def _guarded(self, callback: Callable[..., int], arguments: Any) -> int:
-        try:
-            return callback(*arguments)
-        except FMICallException as error:
-            if error.status == DISCARD:
-                return 1  # a discard asks for a smaller step
-            self.failure = error
-            return -1
+_STEPS_WITHOUT_STATES = 16
+"""Solver steps in each step of a model that has no states by which to choose them."""
 
 
 class ModelExchange(Instance):
     """A Model Exchange FMU in this process. Inputs hold through a step; a change is an event."""
 
-    _solver: Any = None
-    _running = False
-    _new_inputs: Transfer | None = None
+    def __init__(self, blueprint: Blueprint) -> None:
+        super().__init__(blueprint)
+        self._solver: Solver | None = None
+        self._waiting_writes: list[Transfer] = []
+        self._time, self._stop_time, self._next_event = 0.0, math.inf, math.inf
 
     def open(
         self,
@@ -66,72 +34,81 @@ class ModelExchange(Instance):
         start_time: float = 0.0,
     ) -> None:
         """Instantiates the FMU, sets the parameters and enters initialisation."""
-        super().open(name, parameters, None, start_time)  # CVODE looks past the end of a step
+        self._time = start_time
+        self._stop_time = math.inf if stop_time is None else stop_time
+        super().open(name, parameters, stop_time, start_time)
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
         """Returns a function that sets these inputs. After `start`, they wait for an event."""
-        write, written = super().writer(variables, buffer), np.full(len(buffer), np.nan)
+        written = np.full(len(buffer), np.nan)
+        write = super().writer(variables, written)
 
         def write_when_allowed() -> None:
-            if not self._running:
+            if self._solver and np.array_equal(buffer, written):
+                return
+            written[:] = buffer
+            if self._solver:
+                self._waiting_writes.append(write)
+            else:
                 write()
-            elif not np.array_equal(buffer, written):
-                written[:] = buffer
-                self._new_inputs = write
 
         return write_when_allowed
 
     def start(self) -> None:
-        """Leaves initialisation, and handles the events at time 0."""
+        """Leaves initialisation, and handles the events at the start time."""
         super().start()
-        self._running = True
-        with self._checked():
+        with self._checked() as fmu:
             self._iterate_events()
+            self._solver = Solver(fmu, self._blueprint, self._time)
 
     def step(self, time: float, length: float) -> None:
         """Integrates from `time` by `length`, both in seconds, and handles events on the way."""
-        end, resolution = time + length, 1e-12 * max(time + length, 1)
-        with self._checked() as fmu:
-            self._solver = self._solver or self._make_solver(time, length)
-            if self._new_inputs:
-                self._handle_event(time)
-            for _ in range(_MAX_EVENTS):
-                stop = self._next_event if self._next_event < end - resolution else end
-                if stop - time > resolution:
-                    crossed, time = self._integrate(time, stop)
-                else:
-                    crossed, time = False, stop
-                fmu.setTime(time)
-                step_event, terminate = fmu.completedIntegratorStep()
-                if terminate:
-                    raise self._failure(TERMINATION_REQUEST)
-                if crossed or step_event or self._next_event <= time + resolution:
-                    self._handle_event(time)
-                if time >= end:
+        end = min(time + length, self._stop_time)
+        # A time event that only rounding parts from the step's end takes the place of that end.
+        rounding = min(1e-12 * max(abs(time), abs(end), 1), 1e-3 * length)
+        latest_event = min(end + rounding, self._stop_time)
+        longest = math.inf if self._blueprint.states else length / _STEPS_WITHOUT_STATES
+        events = 0
+        with self._checked():
+            if self._waiting_writes:
+                self._handle_event()
+            for _ in range(_MAX_SOLVER_STEPS):
+                stop = self._next_event if self._next_event <= latest_event else end
+                has_event = self._time < stop and self._take_solver_step(stop, longest)
+                arrived = self._time >= stop
+                if has_event or (arrived and self._next_event <= self._time + rounding):
+                    self._handle_event()
+                    events += 1
+                if arrived and stop >= end - rounding:
                     return
-        raise self._failure(f"it had {_MAX_EVENTS} events in one step")
+                if events == _MAX_EVENTS:
+                    raise self._failure(f"it had {_MAX_EVENTS} events in one step")
+        raise self._failure(f"it took {_MAX_SOLVER_STEPS} solver steps in one step")
 
     def close(self) -> None:
         """Frees the instance and its solver."""
-        self._solver, self._running, self._new_inputs = None, False, None
+        self._solver, self._waiting_writes = None, []
         super().close()
 
-    def _integrate(self, time: float, stop: float) -> tuple[bool, float]:
-        """Returns whether an event indicator crossed zero before `stop`, and the time reached."""
+    def _take_solver_step(self, stop: float, longest: float) -> bool:
+        """Takes one step and tells the FMU. Returns whether a state event or step event is due."""
+        assert self._solver, "the model has not started"
         try:
-            crossed, _, reached = self._solver.step(time, stop)
-        except (RuntimeError, TypeError):
-            cause = self._solver.error_info[-1] if self._solver.error_info else "no reason given"
-            raise self._solver.failure or self._failure(f"CVODE gave up: {cause}") from None
-        return crossed, reached
+            self._time, crossed = self._solver.advance(stop, longest)
+        except SolverFailure as failure:
+            raise self._failure(f"CVODE gave up near {self._time:.10g} s: {failure}") from None
+        step_event, terminate = self._fmu.completedIntegratorStep()
+        if terminate:
+            raise self._failure(TERMINATION_REQUEST)
+        return bool(crossed or step_event)
 
-    def _handle_event(self, time: float) -> None:
+    def _handle_event(self) -> None:
+        assert self._solver, "the model has not started"
         self._fmu.enterEventMode()
-        if write := self._new_inputs:
-            self._new_inputs = None
-            write()
+        while self._waiting_writes:
+            self._waiting_writes.pop(0)()
         self._iterate_events()
-        self._solver.reset(time)
+        self._solver.restart(self._time)
 
     def _iterate_events(self) -> None:
         """Updates the discrete states until they settle, and enters continuous-time mode."""
@@ -142,33 +119,7 @@ class ModelExchange(Instance):
             if terminate:
                 raise self._failure(TERMINATION_REQUEST)
             if not again:
-                self._next_event: float = when if scheduled else math.inf
+                self._next_event = when if scheduled else math.inf
                 fmu.enterContinuousTimeMode()
                 return
         raise self._failure("its event iteration does not end")
-
-    def _get_nominals(self, pointer: Any, count: int) -> None:
-        """Gets the states' nominal values, with 1 for a zero, which would leave no tolerance."""
-        nominals = np.ctypeslib.as_array(pointer, (count,))
-        nominals[:] = 1
-        self._fmu.getNominalsOfContinuousStates(pointer, count)
-        nominals[~(nominals > 0)] = 1
-
-    def _make_solver(self, time: float, length: float) -> Any:
-        fmu, blueprint = self._fmu, self._blueprint
-        is_fmi2 = blueprint.version == 2
-        return _Solver(
-            nx=blueprint.states,
-            nz=blueprint.event_indicators,
-            get_x=fmu.getContinuousStates,
-            set_x=fmu.setContinuousStates,
-            get_dx=fmu.getDerivatives if is_fmi2 else fmu.getContinuousStateDerivatives,
-            get_z=fmu.getEventIndicators,
-            get_nominals=self._get_nominals,
-            set_time=fmu.setTime,
-            input=SimpleNamespace(apply=lambda _: None),
-            startTime=time,
-            maxStep=length,
-            relativeTolerance=blueprint.tolerance or DEFAULT_TOLERANCE,
-            maxNumSteps=1_000_000,
-        )

@@ -231,7 +231,7 @@ def test_using_models_again_releases_handles_and_instances(controller_blueprint,
             use(model)
         gc.collect()
         folders = ("/proc/self/fd", "/proc/self/task", os.environ["TMPDIR"])
-        kinds = {"Sum", "Binary", "FMU2Model", "FMU2Slave", "_Solver", "Log", "ChildProcess"}
+        kinds = {"Sum", "Binary", "FMU2Model", "FMU2Slave", "Solver", "Log", "ChildProcess"}
         instances = sum(type(thing).__name__ in kinds for thing in gc.get_objects())
         return instances, [len(list(Path(folder).iterdir())) for folder in folders]
 
