@@ -18,6 +18,7 @@ from typing import Any
 
 _POLL_INTERVAL = 0.1  # s
 _LAST_WORDS = 600  # bytes
+_PRINTED_PART = 2**20  # bytes
 _PR_SET_PDEATHSIG = 1
 _UNBUFFERED = 2  # C's _IONBF
 
@@ -57,7 +58,7 @@ class ChildProcess:
         self._timed_out = self._killed = False
         self._closed = threading.Event()
         with ExitStack() as resources:
-            self._printed = resources.enter_context(tempfile.TemporaryFile())
+            self._printed = resources.enter_context(tempfile.TemporaryFile(buffering=0))
             scratch = resources.enter_context(
                 tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True)
             )
@@ -74,7 +75,7 @@ class ChildProcess:
         code = f"from {module} import main; main()"
         try:
             self._process: Any = subprocess.Popen(
-                [sys.executable, "-P", "-c", code, str(os.getpid())],
+                [sys.executable, "-P", "-u", "-c", code, str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._printed,
@@ -132,6 +133,17 @@ class ChildProcess:
         self._printed.seek(max(size - _LAST_WORDS, 0))
         return self._printed.read().decode(errors="replace")
 
+    def take_printed(self) -> Iterator[str]:
+        """Yields in parts what the child has printed since the last call. It must be idle."""
+        # The two processes share the position in this file, so the child starts it anew too.
+        if not self._printed.tell():
+            return
+        self._printed.seek(0)
+        while part := self._printed.read(_PRINTED_PART):
+            yield part.decode(errors="replace")
+        self._printed.seek(0)
+        self._printed.truncate()
+
     def kill(self) -> None:
         """Kills the child and all that it started, which might hold its pipes open."""
         if self._killed:  # by now its id may belong to another process
@@ -143,23 +155,17 @@ class ChildProcess:
             else:
                 os.killpg(self._process.pid, signal.SIGKILL)
 
-    def close(self, grace: float = 0.0) -> None:
-        """Gives the child `grace` seconds to end by itself, kills it, and releases everything."""
+    def close(self) -> None:
+        """Kills the child, and releases everything."""
         if self._closed.is_set():
             return
         with self._resources:
-            try:
-                if grace:
-                    self._wait = _Wait(monotonic() + grace)
-                    self.send(None)  # closing the pipe would not do while a fork of ours holds it
-                    self._process.stdout.read()
-            finally:
-                self._closed.set()
-                self._watcher.join()
-                self._process.wait()
-                self._process.stdout.close()
-                with suppress(OSError):
-                    self._process.stdin.close()
+            self._closed.set()
+            self._watcher.join()
+            self._process.wait()
+            self._process.stdout.close()
+            with suppress(OSError):
+                self._process.stdin.close()
 
 
 class ParentConnection:
@@ -188,8 +194,8 @@ class ParentConnection:
 
     def requests(self) -> Iterator[Any]:
         """Yields each request, until the parent closes the connection."""
-        while self._requests.peek(1) and (request := pickle.load(self._requests)) is not None:
-            yield request
+        while self._requests.peek(1):
+            yield pickle.load(self._requests)
 
     def send(self, message: object) -> None:
         """Sends a message to the parent at once."""

@@ -1,7 +1,6 @@
 """Runs an experiment to its end, and its baseline after it."""
 
 import os
-import signal
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from cosim.errors import RunError
 from cosim.experiment.schema import Experiment
-from cosim.process import on_interruption
+from cosim.process import interruptions_raised, on_interruption
 from cosim.results import folder as layout
 from cosim.results.folder import Result
 from cosim.runs.cases import load_experiment, prepared
@@ -74,7 +73,7 @@ def run_experiment(
     if out:
         layout.check_free(out, overwrite)
     with (
-        on_interruption(signal.default_int_handler),
+        interruptions_raised(),
         prepared(experiment, path) as (case, *baselines),
     ):
         with CaseSimulation(case) as simulation:
@@ -89,7 +88,8 @@ def run_experiment(
             except KeyboardInterrupt:
                 other = {"status": "interrupted"}
             summary |= comparison(summary, other)
-        return complete_folder(folder, summary, csv, report)
+        with on_interruption(lambda *_: None):
+            return complete_folder(folder, summary, csv, report)
 
 
 def _run_to_end(simulation: CaseSimulation, folder: Path, progress: Progress) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from cosim.errors import CosimError, InputError, RunError
-from cosim.process import collect_garbage_rarely
+from cosim.process import collect_garbage_rarely, interruptions_raised, outlive_closed_output
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -258,8 +258,10 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has only ASCII
     collect_garbage_rarely()
+    outlive_closed_output()
     try:
-        app(prog_name="cosim")
+        with interruptions_raised():
+            app(prog_name="cosim")
     except CosimError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)

@@ -39,7 +39,7 @@ def instance(
     """Returns an instance of an FMU, run as the table says. `isolate` is that key's default."""
     package = context.factory.package(path, origin)
     kind, capabilities = package.interface(table.kind)
-    blueprint = package.blueprint(kind, table.parameters, table.tolerance)
+    blueprint = package.blueprint(kind, table.parameters, table.tolerance, table.debug_logging)
     if kind == "co-simulation":
         _check_step(package, capabilities, table.period or context.clock.step)
     if table.backend == "pyfmi":

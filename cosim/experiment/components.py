@@ -1,10 +1,12 @@
 """The table that adds a user's own component."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from cosim.experiment.data import ReadingKeys
+from cosim.experiment.path_parameters import with_absolute_path
 from cosim.experiment.values import ClassInFile, Duration, File, Name, flattened
 
 KINDS = ("fmu", "modelica", "controller", "table")
@@ -49,7 +51,9 @@ class ComponentTable(ReadingKeys):
     isolate: bool | None = None
     """Whether it runs in a child process. By default true for an `fmu`."""
     timeout: Duration = 60.0
-    """How long an isolated FMU may take over one step, by the wall clock."""
+    """How long an isolated FMU may take over one step, or to terminate, by the wall clock."""
+    debug_logging: bool = False
+    """Whether the FMU is asked for all its messages, and not only for warnings and errors."""
     interpolation: Literal["linear", "hold"] = "linear"
     """Between the rows of a `table`."""
 
@@ -57,6 +61,14 @@ class ComponentTable(ReadingKeys):
     def component_kind(self) -> str:
         """Which of `KINDS` the table has."""
         return next(kind for kind in KINDS if getattr(self, kind) is not None)
+
+    @model_validator(mode="after")
+    def _fix_paths_in_parameters(self, info: ValidationInfo) -> Self:
+        if self.fmu or self.modelica:
+            folder = (info.context or {}).get("folder", Path())
+            for name, value in self.parameters.items():
+                self.parameters[name] = with_absolute_path(name, value, folder)
+        return self
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

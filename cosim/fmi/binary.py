@@ -14,9 +14,11 @@ from typing import Any
 
 import fmpy.logging
 from fmpy import fmi2, fmi3
+from fmpy.fmi1 import FMICallException
 
 from cosim.errors import InputError
-from cosim.fmi.model import Fault, Log
+from cosim.fmi.log import WARNING, Log
+from cosim.fmi.model import Fault
 from cosim.fmi.package import Blueprint
 
 _CLASSES = {
@@ -25,6 +27,7 @@ _CLASSES = {
     (3, "co-simulation"): fmi3.FMU3Slave,
     (3, "model-exchange"): fmi3.FMU3Model,
 }
+_PROBLEM_CATEGORY = re.compile("warning|discard|error|fatal", re.IGNORECASE)
 _LOCK = threading.RLock()
 """Held to make or free an instance. PythonFMU changes `sys.path` and its own globals then."""
 _LOGS: dict[int | bytes, Log] = {}
@@ -53,7 +56,7 @@ class Binary:
                 "this process. Set isolate = true, or load the experiment again"
             )
         with _LOCK:
-            self.fmu = _wrap(_load_library(blueprint), blueprint, _unused_name(name))
+            self.fmu = _wrap(_load_library(blueprint), blueprint, _unused_name(name), log)
             environment = next(_ENVIRONMENTS)
             self._log_keys = (environment, self.fmu.instanceName.encode())
             _LOGS.update(dict.fromkeys(self._log_keys, log))
@@ -64,18 +67,43 @@ class Binary:
                 raise
 
     def _instantiate(self, environment: int, log: Log) -> None:
+        """Makes the instance, with debug logging off as far as its errors still arrive."""
+        blueprint = self._blueprint
+        wanted = [name for name in blueprint.log_categories if _PROBLEM_CATEGORY.search(name)]
+        # An FMI 3 FMU, and one with such categories, may log nothing at all while logging is off.
+        logging_on = blueprint.logs_everything or bool(wanted) or blueprint.version == 3
+        made = self._try_to_instantiate(environment, log, logging_on)
+        if not made and not logging_on and not log.last_lines():
+            made = self._try_to_instantiate(environment, log, logging_on=True)  # to hear why
+        if not made:
+            raise Fault("it could not be instantiated")
+        if not blueprint.logs_everything:
+            self._log_only(wanted)
+
+    def _try_to_instantiate(self, environment: int, log: Log, logging_on: bool) -> bool:
         def fmi3_logger(_environment: int, status: int, _category: bytes, message: bytes) -> None:
             log.add(_decoded(message), status)
 
         try:
             if self._blueprint.version == 2:
-                self.fmu.instantiate(loggingOn=True, callbacks=_fmi2_callbacks(environment))
+                self.fmu.instantiate(loggingOn=logging_on, callbacks=_fmi2_callbacks(environment))
             else:
-                self.fmu.instantiate(loggingOn=True, logMessage=fmi3_logger)
+                self.fmu.instantiate(loggingOn=logging_on, logMessage=fmi3_logger)
         except Fault:
             raise
         except Exception:  # FMPy raises a bare one
-            raise Fault("it could not be instantiated") from None
+            return False
+        return True
+
+    def _log_only(self, wanted: list[str]) -> None:
+        """Turns the other categories off. Some FMUs take each call as the whole choice."""
+        unwanted = [name for name in self._blueprint.log_categories if name not in wanted]
+        # An FMU that lacks the function, or refuses its own categories, can still run.
+        with suppress(Fault, FMICallException):
+            if unwanted and (wanted or self._blueprint.version == 3):
+                self.fmu.setDebugLogging(False, unwanted)
+            if wanted:
+                self.fmu.setDebugLogging(True, wanted)
 
     @property
     def usable(self) -> bool:
@@ -139,25 +167,35 @@ def _load_library(blueprint: Blueprint) -> ctypes.CDLL:
 
 
 class _LibraryWithGaps:
-    """Stands in for the functions that some exporters leave out, since FMPy demands them all."""
+    """Stands in for the functions that some exporters leave out, since FMPy demands them all.
 
-    def __init__(self, library: ctypes.CDLL) -> None:
-        self._library = library
+    The others report the status warning to the log, since FMPy passes over it.
+    """
+
+    def __init__(self, library: ctypes.CDLL, log: Log) -> None:
+        self._library, self._log = library, log
 
     def __getattr__(self, name: str) -> Any:
         def missing(*_: object) -> None:
             raise Fault(f"its binary lacks {name}")
 
-        return getattr(self._library, name, missing)
+        def report_warning(result: object, *_: object) -> object:
+            if result == WARNING:
+                self._log.add_warning_status(name)
+            return result
+
+        function: Any = getattr(self._library, name, missing)
+        function.errcheck = report_warning
+        return function
 
 
-def _wrap(library: ctypes.CDLL, blueprint: Blueprint, name: str) -> Any:
+def _wrap(library: ctypes.CDLL, blueprint: Blueprint, name: str, log: Log) -> Any:
     """Returns FMPy's wrapper without running its constructor, which changes the directory."""
     fmu = object.__new__(_CLASSES[blueprint.version, blueprint.kind])
     fmu.guid, fmu.modelIdentifier = blueprint.token, blueprint.identifier
     fmu.unzipDirectory, fmu.instanceName = str(blueprint.folder), name
     fmu.component = fmu.callbacks = fmu.fmiCallLogger = None
-    fmu._functions, fmu.dll = {}, _LibraryWithGaps(library)
+    fmu._functions, fmu.dll = {}, _LibraryWithGaps(library, log)
     fmu._loadFunctions()
     fmu.dll = library
     return fmu

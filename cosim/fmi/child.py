@@ -1,6 +1,8 @@
 """The child process of an isolated FMU. `isolation.py` is the master's side."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +11,8 @@ import numpy as np
 from cosim.child_process import ParentConnection
 from cosim.errors import InputError
 from cosim.fmi.backends import in_process
-from cosim.fmi.model import OK, Array, Fault, Log, Model, Transfer
+from cosim.fmi.log import OK, Log
+from cosim.fmi.model import Array, Fault, Model, Transfer
 from cosim.fmi.package import Blueprint
 
 
@@ -37,7 +40,8 @@ class _Server:
         target = self if hasattr(self, method) else self._model
         return getattr(target, method)(*arguments)
 
-    def make(self, blueprint: Blueprint, backend: str) -> None:
+    def make(self, blueprint: Blueprint, backend: str, directory: str) -> None:
+        os.chdir(directory)
         self._model = in_process(blueprint, backend)
         self._model.log = self._log
 
@@ -61,6 +65,8 @@ class _Server:
     def close(self) -> None:
         if hasattr(self, "_model"):
             self._model.close()
+        if sys.platform != "win32":
+            ctypes.CDLL(None).fflush(None)  # the files that the FMU has left open
 
 
 def main() -> None:

@@ -6,7 +6,8 @@ from ctypes import byref, c_bool, c_double, c_int, c_void_p
 from fmpy.fmi2 import fmi2Terminated, fmi2True
 
 from cosim.fmi.instance import Instance
-from cosim.fmi.model import DISCARD, TERMINATION_REQUEST, Fault
+from cosim.fmi.log import DISCARD
+from cosim.fmi.model import TERMINATION_REQUEST, Fault
 from cosim.fmi.transfers import raw_function
 
 

@@ -11,7 +11,8 @@ from fmpy.fmi1 import FMICallException
 from fmpy.sundials import CVodeSolver, cvode
 from fmpy.sundials.libraries import sundials_core, sundials_cvode
 
-from cosim.fmi.model import DISCARD, Fault
+from cosim.fmi.log import DISCARD
+from cosim.fmi.model import Fault
 from cosim.fmi.package import Blueprint
 
 DEFAULT_TOLERANCE = 1e-8

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from cosim import units
 from cosim.errors import InputError
-from cosim.fmi.model import ERROR, WARNING, Array, Fault, Model, ParameterValue, Port, Transfer
+from cosim.fmi.log import ERROR, WARNING
+from cosim.fmi.model import Array, Fault, Model, ParameterValue, Port, Transfer
 from cosim.slave.adapter import Slave, explain
 from cosim.slave.spec import ControllerSpec
 

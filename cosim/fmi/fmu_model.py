@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 
-from cosim.fmi.model import WARNING, Fault, Model
+from cosim.fmi.log import WARNING
+from cosim.fmi.model import Fault, Model
 from cosim.fmi.package import Blueprint
 
 
@@ -24,6 +25,17 @@ class FmuModel(Model):
         """Terminates the instance if its state allows that. Raises Fault if it goes wrong."""
 
     def finish(self) -> None:
+        """Terminates the FMU as `end_run` does, and frees it."""
+        try:
+            self.end_run()
+        finally:
+            self._free()
+
+    def _free(self) -> None:
+        """Frees the instance, but keeps the files that it wrote."""
+        self.close()
+
+    def end_run(self) -> None:
         """Terminates the FMU, unless it has failed.
 
         Trouble at this point is a warning if the FMU is another tool's, since every step is done.

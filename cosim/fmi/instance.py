@@ -8,16 +8,8 @@ from fmpy.fmi1 import FMICallException
 
 from cosim.fmi.binary import Binary
 from cosim.fmi.fmu_model import FmuModel
-from cosim.fmi.model import (
-    DISCARD,
-    FATAL,
-    STATUS_NAMES,
-    WARNING,
-    Array,
-    Fault,
-    ParameterValue,
-    Transfer,
-)
+from cosim.fmi.log import DISCARD, FATAL, WARNING
+from cosim.fmi.model import STATUS_NAMES, Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
 from cosim.fmi.transfers import accessor_type, transfer
 
@@ -34,6 +26,7 @@ class Instance(FmuModel):
     def _check(self, status: int, function: str) -> None:
         """Raises Fault for a status other than OK, unless it is a warning."""
         if status == WARNING:
+            self.log.add_warning_status(function)
             return
         if status != DISCARD:
             self._may_terminate = False

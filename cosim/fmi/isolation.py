@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -11,10 +13,12 @@ import numpy as np
 from cosim.child_process import ChildEnded, ChildProcess
 from cosim.errors import InputError
 from cosim.fmi.fmu_model import FmuModel
-from cosim.fmi.model import Array, ParameterValue, Transfer
+from cosim.fmi.log import WARNING
+from cosim.fmi.model import Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
+from cosim.working_directory import WorkingDirectory
 
-_GRACE = 2.0  # s to answer after an interruption, and to end in good order
+_GRACE = 2.0  # s to answer after an interruption
 _START_UP = 60.0  # s, at least, for Python to start and for the FMU to load
 
 Call = tuple[Any, ...]
@@ -29,7 +33,7 @@ class _Request:
 
 
 class Isolated(FmuModel):
-    """An FMU in a child process. Each use has a new process.
+    """An FMU in a child process. Each use has a new process and a new working directory.
 
     A step is sent off together with its inputs and the request for its outputs. Only reading
     those waits, so several children step at the same time. There is one reader at a time.
@@ -42,6 +46,7 @@ class Isolated(FmuModel):
     def __init__(self, blueprint: Blueprint, backend: str, timeout: float) -> None:
         super().__init__(blueprint)
         self._backend, self._timeout = backend, timeout
+        self._directory: WorkingDirectory | None = None
         self._reset()
 
     def _reset(self) -> None:
@@ -49,7 +54,7 @@ class Isolated(FmuModel):
         self._queued: list[Call] = []
         self._request: _Request | None = None
         self._writers = 0
-        self._started = self._failed = False
+        self._started = self._failed = self._child_has_ended = False
 
     def launch(self) -> None:
         """Starts the child process, without waiting for it."""
@@ -79,16 +84,21 @@ class Isolated(FmuModel):
                     child.kill()
                     raise ChildEnded(status=0, timed_out=True)
         except ChildEnded as ending:
+            self._child_has_ended = True
             hurried = request.hurried_at < math.inf
             kind, content = "fault", _cause_of_death(ending, timeout, hurried)
         self._request = None
+        self._log_printed(child)
         if kind == "done":
             return content
         if kind == "refusal":
             self._failed = True
             raise InputError(content)
-        self.log.add(child.last_words())
         raise self._failure(content)
+
+    def _log_printed(self, child: ChildProcess) -> None:
+        for text in child.take_printed():
+            self.log.add(text)
 
     def _call(self, *call: Any) -> None:
         self._send(call)
@@ -103,7 +113,8 @@ class Isolated(FmuModel):
     ) -> None:
         """Instantiates the FMU in the child, sets the parameters and enters initialisation."""
         self.launch()
-        self._send(("make", self._blueprint, self._backend))
+        self._directory = self._directory or WorkingDirectory()
+        self._send(("make", self._blueprint, self._backend, str(self._directory.path)))
         self._receive(max(self._timeout, _START_UP))
         self._call("open", name, dict(parameters), stop_time, start_time)
 
@@ -148,14 +159,38 @@ class Isolated(FmuModel):
         if self._request:  # a step whose outputs were never read
             self._receive(self._timeout)
         self._queued = []
-        self._call("finish")
+        self._call("end_run")
+
+    def _free(self) -> None:
+        """Lets the child terminate and free its FMU, each within the timeout, and ends it."""
+        child = self._child
+        if not child:
+            return
+        try:
+            with suppress(Fault):  # `finish` reports these, and a failed model has said its cause
+                if not self._failed:
+                    self._terminate()
+            if self._directory and not self._child_has_ended and not self._request:
+                self._queued = []
+                self._call("close")
+        except Fault as fault:
+            self.log.add(f"as it was freed, {fault}", WARNING)
+        finally:
+            self._reset()
+            child.close()
+
+    def written_files(self) -> dict[str, Path]:
+        """Returns the files that are new or changed in the FMU's working directory."""
+        return self._directory.written_files() if self._directory else {}
 
     def close(self) -> None:
-        """Lets the child terminate and free its FMU, and kills it if that takes long."""
-        child = self._child
-        self._reset()
-        if child:
-            child.close(_GRACE)
+        """Frees the FMU if that is still due, and removes its working directory."""
+        try:
+            self._free()
+        finally:
+            if self._directory:
+                self._directory.close()
+            self._directory = None
 
 
 def _cause_of_death(ending: ChildEnded, timeout: float, hurried: bool) -> str:

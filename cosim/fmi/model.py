@@ -1,20 +1,19 @@
 """What the master needs of anything that it steps."""
 
-import textwrap
 from abc import ABC, abstractmethod
-from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.fmi.log import DISCARD, ERROR, FATAL, Log
 from cosim.units import Unit
 
 Array = NDArray[np.float64]
 Transfer = Callable[[], None]
 ParameterValue = float | int | bool | str
-OK, WARNING, DISCARD, ERROR, FATAL = range(5)
 STATUS_NAMES = {DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
 TERMINATION_REQUEST = "it asked to terminate the simulation"
 
@@ -38,36 +37,6 @@ class Port:
     """The value of each item, if the type is an enumeration."""
     initial_inputs: tuple[str, ...] | None = None
     """The inputs on which this output depends during initialisation. None if it may on any."""
-
-
-class Log:
-    """A model's last lines, and its first distinct warnings with their counts."""
-
-    KEPT_LINES = 8
-    KEPT_WARNINGS = 20
-    WARNING_LENGTH = 240
-
-    def __init__(self) -> None:
-        self._lines: deque[str] = deque(maxlen=self.KEPT_LINES)
-        self._errors: deque[str] = deque(maxlen=self.KEPT_LINES)
-        self.warnings: Counter[str] = Counter()
-        self.error_count = 0
-
-    def add(self, message: str, status: int = OK) -> None:
-        """Records a message with its FMI status."""
-        lines = [line for line in message.splitlines() if line.strip()]
-        self._lines.extend(lines)
-        if status >= ERROR:
-            self._errors.extend(lines)
-            self.error_count += 1
-        elif status == WARNING:
-            text = textwrap.shorten(message, self.WARNING_LENGTH, placeholder=" …")
-            if text in self.warnings or len(self.warnings) < self.KEPT_WARNINGS:
-                self.warnings[text] += 1
-
-    def last_lines(self) -> list[str]:
-        """Returns the last lines, after the last errors, which some FMUs bury under statistics."""
-        return [*(line for line in self._errors if line not in self._lines), *self._lines]
 
 
 class Model(ABC):
@@ -130,8 +99,12 @@ class Model(ABC):
     def finish(self) -> None:  # noqa: B027
         """Ends the run after its last step, so that what the model says then reaches its log.
 
-        It does nothing if the model has failed or never started.
+        It may be called in any state. No transfer or step may follow it.
         """
+
+    def written_files(self) -> dict[str, Path]:
+        """Returns the files that it has left in a working directory of its own, by their names."""
+        return {}
 
     def close(self) -> None:  # noqa: B027
         """Releases everything, in any state. A second call does nothing."""

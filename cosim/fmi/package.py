@@ -33,6 +33,9 @@ class Blueprint:
     event_indicators: int
     exported_by_cosim: bool
     tolerance: float | None = None
+    log_categories: tuple[str, ...] = ()
+    logs_everything: bool = False
+    """Whether debug logging is on. Otherwise the FMU is asked only for warnings and errors."""
 
     def ports(self) -> tuple[list[Port], list[Port], list[Port], list[Port]]:
         """Returns the inputs, outputs, parameters, and other variables that can be read."""
@@ -134,6 +137,7 @@ class Package:
         kind: str | None = None,
         parameters: Mapping[str, Any] | None = None,
         tolerance: float | None = None,
+        debug_logging: bool = False,
     ) -> Blueprint:
         """Returns the blueprint for instances of one kind, with arrays sized by `parameters`."""
         kind, capabilities = self.interface(kind)
@@ -155,6 +159,8 @@ class Package:
             states = description.numberOfContinuousStates
             indicators = description.numberOfEventIndicators
         binaries = self.folder / "binaries" / self.own_platform
+        tool = description.generationTool or ""
+        exported_by_cosim = bool(re.match(r"cosim \d", tool))
         return Blueprint(
             file=self.path,
             folder=self.folder,
@@ -166,6 +172,9 @@ class Package:
             elements=elements,
             states=states,
             event_indicators=indicators,
-            exported_by_cosim=bool(re.match(r"cosim \d", description.generationTool or "")),
+            exported_by_cosim=exported_by_cosim,
             tolerance=tolerance,
+            log_categories=tuple(category.name for category in description.logCategories),
+            # PythonFMU logs an exception under no category, so any choice of them would hide it.
+            logs_everything=debug_logging or exported_by_cosim or "pythonfmu" in tool.lower(),
         )

@@ -1,26 +1,25 @@
 """An FMI 2.0 Co-Simulation FMU, driven through PyFMI."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from cosim.fmi.fmu_model import FmuModel
+from cosim.fmi.log import DISCARD, ERROR, FATAL, OK, WARNING, Log
 from cosim.fmi.model import (
-    DISCARD,
-    OK,
     STATUS_NAMES,
     TERMINATION_REQUEST,
-    WARNING,
     Array,
     Fault,
-    Log,
     ParameterValue,
     Transfer,
 )
 from cosim.fmi.package import Blueprint
 
+_STATUSES = {"Warning": WARNING, "Discard": DISCARD, "Error": ERROR, "Fatal": FATAL}
 _TERMINATED = 3  # fmi2Terminated
-_LOG_WARNINGS = 3
+_LOG_WARNINGS, _LOG_EVERYTHING = 3, 7
 
 
 class _LogStream:
@@ -32,7 +31,8 @@ class _LogStream:
         self._log = log
 
     def write(self, text: str) -> None:
-        self._log.add(text, WARNING if "[Warning]" in text else OK)
+        level = re.search(r"\[(?:FMU status:)?(Warning|Discard|Error|Fatal)\]", text)
+        self._log.add(text, _STATUSES[level[1]] if level else OK)
 
 
 class PyFmiCoSimulation(FmuModel):
@@ -67,7 +67,7 @@ class PyFmiCoSimulation(FmuModel):
             self._fmu = fmu = FMUModelCS2(
                 str(self._blueprint.folder),
                 log_file_name=_LogStream(self.log),
-                log_level=_LOG_WARNINGS,
+                log_level=_LOG_EVERYTHING if self._blueprint.logs_everything else _LOG_WARNINGS,
                 allow_unzipped_fmu=True,
             )
             for parameter, value in parameters.items():
@@ -111,6 +111,8 @@ class PyFmiCoSimulation(FmuModel):
         """Advances from `time` by `length`, both in seconds."""
         with self._checked() as fmu:
             status = fmu.do_step(time, length, True)
+        if status == WARNING:
+            self.log.add_warning_status("fmi2DoStep")
         if status <= WARNING:
             return
         self._may_terminate = False

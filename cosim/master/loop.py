@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from cosim.errors import listing
-from cosim.fmi.model import Array, Fault, Log
+from cosim.fmi.log import Log
+from cosim.fmi.model import Array, Fault
 from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
 from cosim.master.system import System
@@ -99,7 +100,7 @@ class Master(ExitStack):
         """Returns the components' warnings, each once however many components gave it."""
         counts: dict[str, dict[str, int]] = {}
         for member in self._members:
-            for message, count in member.model.log.warnings.items():
+            for message, count in member.model.log.notes().items():
                 counts.setdefault(message, {})[member.component.name] = count
         warnings = []
         for message, by_component in counts.items():
@@ -205,6 +206,7 @@ class Master(ExitStack):
         lines = [
             f"{member.component.name} failed at {self.tick * self._system.step:.10g} s: {cause}."
         ]
+        member.model.log.has_failed = True
         if logged := member.model.log.last_lines():
             lines += ["Its last log lines:", *(f"  {line}" for line in logged)]
         self.error = "\n".join(lines)

@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from cosim.errors import InputError
 from cosim.experiment.values import flattened
+from cosim.results import component_files
 from cosim.results.timeseries import from_text
 
 FORMAT = 1
@@ -168,9 +169,17 @@ def _holds_users_experiment(folder: Path) -> bool:
     return not (folder / EXPERIMENT).read_bytes().startswith(STORED_HEADING.encode())
 
 
+def _listed_component_files(folder: Path) -> list[str]:
+    with suppress(OSError, ValueError, TypeError):  # there is no summary, or a damaged one
+        return list(Result(folder).summary.get(component_files.SUMMARY_KEY, []))
+    return []
+
+
 def clear(folder: Path) -> None:
     """Removes an earlier result, and nothing else that the folder holds."""
     try:
+        for place in (folder, folder / BASELINE):
+            component_files.remove(place, _listed_component_files(place))
         for place, name in itertools.product((folder, folder / BASELINE), _FILES):
             (place / name).unlink(missing_ok=True)
         if (folder / BASELINE).is_dir() and not any((folder / BASELINE).iterdir()):

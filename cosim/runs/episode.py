@@ -11,6 +11,7 @@ from cosim.components.kelvin import refuse_undeclared_kelvin
 from cosim.experiment.document import as_toml
 from cosim.master.loop import Master
 from cosim.reports.report import write_report
+from cosim.results import component_files
 from cosim.results import folder as layout
 from cosim.results.folder import Result
 from cosim.results.timeseries import write_csv
@@ -46,7 +47,12 @@ class Episode(ExitStack):
         """Writes the finished steps into a result folder, and returns their summary."""
         self.master.flush()
         self.record.save(folder)
-        return summarise(self.case, self.master, self.record, self.forecast_signals)
+        summary = summarise(self.case, self.master, self.record, self.forecast_signals)
+        for component in self.case.assembly.system.components:
+            log, written = str(component.model.log.text), component.model.written_files()
+            for place in component_files.keep(folder, component.name, log, written):
+                summary.setdefault(component_files.SUMMARY_KEY, []).append(place)
+        return summary
 
 
 def complete_folder(folder: Path, summary: Mapping[str, Any], csv: bool, report: bool) -> Result:

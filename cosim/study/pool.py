@@ -11,8 +11,9 @@ from typing import Any
 
 from cosim.child_process import ChildEnded, ChildProcess
 from cosim.errors import InputError, RunError
+from cosim.fmi.log import Excerpt, Log
 from cosim.study.jobs import Bundle, Job
-from cosim.study.worker import Reply
+from cosim.study.worker import PRINTED, Reply
 
 Replies = Generator[tuple[Job, Reply], None, None]
 _JOBS_PER_PROCESS = 100  # a library that an FMU loads is never quite given back
@@ -39,6 +40,11 @@ class _Worker:
             cause = ending.signal_name or f"exit status {ending.status}"
             error = f"The run's process crashed ({cause}).\n{self.process.last_words()}"
             return Reply(error=error.strip())
+        printed = Excerpt(Log.KEPT_CHARACTERS)
+        for part in self.process.take_printed():
+            printed.add(part)
+        if text := str(printed):
+            reply.files[PRINTED] = text.encode()
         return reply
 
 

@@ -87,11 +87,11 @@ class Store:
         target, partial = self.folder / RUNS / key, self.folder / RUNS / f".{key}.partial"
         shutil.rmtree(partial, ignore_errors=True)
         for name, content in reply.files.items():
-            if name.endswith(layout.SUMMARY):
+            if name.removeprefix(f"{layout.BASELINE}/") == layout.SUMMARY:
                 content = (
                     json.dumps(with_users_paths(json.loads(content)), indent=2).encode() + b"\n"
                 )
-            elif name.endswith(layout.EXPERIMENT):
+            elif name.removeprefix(f"{layout.BASELINE}/") == layout.EXPERIMENT:
                 document = with_users_paths(tomllib.loads(content.decode()))
                 content = (layout.STORED_HEADING + tomli_w.dumps(document)).encode()
             with files.writing(partial / name) as file:

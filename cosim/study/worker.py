@@ -6,6 +6,7 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Mapping
+from contextlib import chdir, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,7 +20,10 @@ from cosim.process import collect_garbage_rarely
 from cosim.runner import run_experiment
 from cosim.runs.cases import load_experiment
 from cosim.study.jobs import Bundle, Job
+from cosim.working_directory import WorkingDirectory
 
+WRITTEN, PRINTED = "written", "printed.log"
+"""Where a run's folder keeps what the components in the worker's own process wrote and printed."""
 _GRACE = 5.0  # s for a run to end in good order
 
 
@@ -48,12 +52,12 @@ def _run(job: Job, bundles: Mapping[str, Bundle], stage: Path) -> Reply:
                     partial.write_bytes(content)
     path = stage / f"{job.name}.toml"
     files.write_text(path, tomli_w.dumps(job.document))
-    with tempfile.TemporaryDirectory(dir=stage) as out:
-        run_experiment(load_experiment(path), path, Path(out), report=False)
-        written = (file for file in Path(out).rglob("*") if file.is_file())
-        return Reply(
-            {f.relative_to(out).as_posix(): f.read_bytes() for f in written}, None, str(stage)
-        )
+    with tempfile.TemporaryDirectory(dir=stage) as out, closing(WorkingDirectory()) as directory:
+        with chdir(directory.path):  # for the components that run in this process
+            run_experiment(load_experiment(path), path, Path(out), report=False)
+        written = {f.relative_to(out).as_posix(): f for f in Path(out).rglob("*") if f.is_file()}
+        written |= {f"{WRITTEN}/{name}": f for name, f in directory.written_files().items()}
+        return Reply({name: f.read_bytes() for name, f in written.items()}, None, str(stage))
 
 
 def main() -> None:

@@ -20,7 +20,8 @@ from cosim.export.python_fmu import export_controller, python_fmus_run_here
 from cosim.fmi import isolation
 from cosim.fmi.backends import in_process
 from cosim.fmi.isolation import Isolated
-from cosim.fmi.model import Fault, Log
+from cosim.fmi.log import Log
+from cosim.fmi.model import Fault
 from cosim.fmi.package import Package
 from cosim.slave.spec import ControllerSpec
 from processes import children_of, has_ended, wait_for
