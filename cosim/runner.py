@@ -101,6 +101,10 @@ def _run_to_end(simulation: CaseSimulation, folder: Path, progress: Progress) ->
     with suppress(KeyboardInterrupt):
         episode.write_experiment(folder)
         try:
+            while master.tick < 0 and not master.error:
+                master.advance(min(master.tick + _STEPS_PER_REPORT, 0))
+                warm_up = system.warm_up_ticks
+                progress(f"{label}, warming up", warm_up + master.tick, warm_up)
             while not simulation.done:
                 steps = min(_STEPS_PER_REPORT, system.ticks - master.tick)
                 simulation.step(duration=steps * system.step)

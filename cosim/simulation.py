@@ -75,7 +75,7 @@ class Simulation:
     @property
     def time(self) -> float:
         """The seconds since the start."""
-        return self._episode.master.tick * self._episode.case.experiment.run.step
+        return max(self._episode.master.tick, 0) * self._episode.case.experiment.run.step
 
     @property
     def duration(self) -> float:
@@ -229,7 +229,7 @@ class Simulation:
         if overrides and repr(overrides) != self._last_variant[0]:
             self._last_variant = repr(overrides), self._prepare(overrides)
         self._start(self._last_variant[1] if overrides else self._case)
-        self._raise_failure()
+        self._usable()
 
     def close(self) -> None:
         """Frees the FMUs, their processes and all temporary files. It can be called again."""
@@ -261,6 +261,7 @@ class Simulation:
         self._require_open()
         if not self._started:
             raise InputError("The last reset did not succeed. Call reset() again.")
+        self._episode.master.advance(0)  # whatever is left of the warm-up
         self._raise_failure()
         return self._episode
 

@@ -12,6 +12,7 @@ from cosim.building.spot import spot_controllers
 from cosim.building.supervisor import supervisor
 from cosim.building.takeover import takeover_notes
 from cosim.building.weights import weights
+from cosim.components import caller
 from cosim.components.caller import Control
 from cosim.components.configured import BuiltInSignals
 from cosim.components.factory import Factory
@@ -45,8 +46,9 @@ class Outdoors:
         looks_ahead = any(forecast_subject(signal) in names for signal in takeover.read)
         if not looks_ahead and not names & takeover.read:
             return []
-        window = Window(run.start, run.duration, self._slots.lookahead if looks_ahead else 0)
-        self.sources = [boundary.weather_source(self._experiment.weather, window, run.seed)]
+        window = self._window(self._slots.lookahead if looks_ahead else 0)
+        weather = boundary.weather_source(self._experiment.weather, window, run.seed)
+        self.sources = [weather.starting_earlier(run.warm_up)]
         return [self._weather_forecaster(self.sources[0].overlaid(tables))]
 
     def components(
@@ -63,6 +65,10 @@ class Outdoors:
         """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
         yield from ()
 
+    def _window(self, lookahead: float) -> Window:
+        clock = self._slots.clock
+        return Window(clock.date_at(-clock.warm_up), clock.warm_up + clock.duration, lookahead)
+
     def _weather_forecaster(self, truth: Source) -> Forecaster:
         keys, seed = self._experiment.forecast, self._experiment.run.seed
         return weather_forecaster(truth, keys, self._slots.clock, seed)
@@ -75,7 +81,7 @@ class Expansion(Outdoors):
         super().__init__(experiment, slots)
         run, forecast = experiment.run, experiment.forecast
         self.building = describe(experiment)
-        window = Window(run.start, run.duration, slots.lookahead)
+        window = self._window(slots.lookahead)
         history = forecast.history + DAY if forecast.occupancy == "learned" else 0.0
         self.sources = [
             boundary.weather_source(experiment.weather, window, run.seed),
@@ -85,6 +91,7 @@ class Expansion(Outdoors):
         ]
         if experiment.rates:
             self.sources.append(boundary.rate_source(experiment.rates, window))
+        self.sources = [source.starting_earlier(run.warm_up) for source in self.sources]
         self.signals = signals.built_in_signals(self.building, self.sources)
         self.commands = signals.commands(self.building)
 
@@ -131,4 +138,7 @@ class Expansion(Outdoors):
     def _needs_central_control(self, takeover: Takeover) -> bool:
         open_inputs = takeover.read - takeover.owners.keys()
         consulted = any(signal.startswith("supervisor.") for signal in open_inputs)
-        return consulted or bool(signals.central_commands(self.building).keys() - takeover.owners)
+        warming_up = self._slots.clock.warm_up and caller.NAME in takeover.names
+        return consulted or bool(
+            warming_up or signals.central_commands(self.building).keys() - takeover.owners
+        )

@@ -101,7 +101,8 @@ def _with_errors(
 def _learned(truth: Source, keys: Forecast, clock: Clock) -> Predict:
     """Expects a room to be used where it was often enough, at that time on that weekday."""
     midnight = -clock.seconds_since_midnight
-    if truth.known_from > midnight - DAY or keys.history < DAY:
+    first_midnight = (-clock.warm_up - midnight) // DAY * DAY + midnight
+    if truth.known_from > first_midnight - DAY or keys.history < DAY:
         raise InputError(
             "forecast.occupancy: learning needs at least a whole day of occupancy before the "
             "run's first. Start later, or lengthen forecast.history."

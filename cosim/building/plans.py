@@ -52,7 +52,9 @@ class PlanLog:
         """Takes rows of `plan_variables`, and gives one of `HEADINGS` for each new plan."""
         period, phase = self._slots.period, self._slots.phase
         ticks = np.rint(times / self._slots.clock.step)
-        due = ((ticks + phase) % period == 0) | (ticks == 0)
+        due = (ticks + phase) % period == 0
+        if not self._slots.clock.warm_up:
+            due |= ticks == 0
         for time, row in zip(times[due].tolist(), rows[due], strict=True):
             cost, code, iterations, seconds = row[: len(_FIGURES)].tolist()
             outside, at = np.split(row[len(_FIGURES) :], 2)

@@ -65,6 +65,18 @@ class Caller:
         for name, number in numbers.items():
             self._values[self._position[name]] = number
 
+    def value(self, name: str) -> float:
+        """Returns a control's present value."""
+        return float(self._values[self._position[name]])
+
+    def require_starts(self, names: Sequence[str]) -> None:
+        """Refuses controls that would have no value during a warm-up."""
+        if missing := [name for name in names if math.isnan(self.controls[name].start)]:
+            raise InputError(
+                f"controls: nothing gives {listing(missing)} a value during run.warm_up. Bind the "
+                "input to a constant, and control it as <component>.<input>."
+            )
+
     def notes(self) -> list[str]:
         """Returns a note on the controls that the first step gave no value."""
         starts = [f"{name} = {self.controls[name].start:g}" for name in self._left_at_start or ()]
@@ -105,7 +117,7 @@ def join_caller(
         f"{component.name}.{variable}": (component, variable)
         for component in components
         for variable in component.model.inputs
-        if not isinstance(component.inputs.get(variable), str)
+        if variable not in component.inputs or not component.signals_into(variable)
     }
     controls: dict[str, Control] = {}
     bound: dict[str, dict[str, str]] = {component.name: {} for component in components}
@@ -125,7 +137,8 @@ def join_caller(
         elif name in free_inputs:
             component, variable = free_inputs[name]
             start = component.inputs.get(variable, component.model.inputs[variable].start)
-            controls[name] = Control(component.unit_of(variable), float(start or 0))
+            number = float(start) if isinstance(start, int | float) else 0.0
+            controls[name] = Control(component.unit_of(variable), number)
             bound[component.name][variable] = name
         else:
             known = [*sorted(built_in.commands), *free_inputs, *built_in.units, *sorted(read)]

@@ -1,15 +1,18 @@
 """The components that an experiment's `[components]` tables add."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from cosim.components import controller, fmu, modelica, table
+from cosim.components import clocks, controller, fmu, modelica, table
 from cosim.components.binding import Binding
 from cosim.components.factory import Factory
+from cosim.components.forecasts import forecast_subject
 from cosim.components.kind import Context, Loaded
 from cosim.components.source import Source
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
+from cosim.master import arithmetic
 from cosim.master.clock import Clock
 from cosim.master.system import Component
 from cosim.units import Unit
@@ -70,6 +73,7 @@ def configure(
                 gauss_seidel=order == "gauss-seidel",
                 units=binding.units(),
                 group=name,
+                start_time=0.0 if loaded.source else clocks.start_time(keys, clock),
             )
             taken = component.outputs.keys() & built_in.units.keys()
             if taken and taken <= built_in.without_effect:
@@ -87,6 +91,26 @@ def configure(
             source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
             notes = [f"{name}: {note}" for note in loaded.notes]
             yield Configured(component, source, notes)
+
+
+def with_arithmetic(components: Sequence[Component], others: Iterable[str]) -> list[Component]:
+    """Parses each binding that is not a signal's name. `others` are the signals that none owns."""
+    known = {*others, *(signal for component in components for signal in component.outputs)}
+
+    def parsed(component: Component, variable: str, source: Any) -> Any:
+        if not isinstance(source, str):
+            return source
+        if (forecast_subject(source) or source).removeprefix("supervisor.") in known:
+            return source
+        try:
+            return arithmetic.parse(source, known)
+        except InputError as error:
+            raise InputError(f"components.{component.group}.inputs.{variable}: {error}") from None
+
+    return [
+        replace(each, inputs={v: parsed(each, v, source) for v, source in each.inputs.items()})
+        for each in components
+    ]
 
 
 def own_variables(component: Component) -> list[str]:

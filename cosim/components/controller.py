@@ -7,7 +7,6 @@ from cosim.components.kind import Context, Loaded
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import split_class
 from cosim.fmi.direct import DirectController
-from cosim.fmi.model import Model
 from cosim.slave.adapter import RUN_START
 from cosim.slave.spec import ControllerSpec
 
@@ -19,15 +18,14 @@ def load(table: ComponentTable, context: Context) -> Loaded:
     spec = ControllerSpec(name or "", {}, str(file))
     name = spec.load_class().__name__
     spec = replace(spec, reference=name)
-    model: Model
     if context.factory.calls_controllers_directly:
         model = DirectController(spec)
+        loaded = Loaded(model, parameters=fmu.take_run_start(model, context))
     else:
         if context.factory.standalone:
             # Its texts may name files, which must be packed.
             texts = {key: text for key, text in table.parameters.items() if isinstance(text, str)}
             spec = replace(spec, starts=texts | {RUN_START: context.clock.start.isoformat()})
         path = context.factory.exported(spec, name if name.isascii() else "Controller")
-        model = fmu.instance(path, table, context, origin=file)
-    parameters = fmu.take_run_start(model, context)
-    return Loaded(model, immediate=True, on_the_clock=True, parameters=parameters)
+        loaded = fmu.instance(path, table, context, origin=file)
+    return replace(loaded, immediate=True, on_the_clock=True)

@@ -1,13 +1,13 @@
 """The kind `fmu`: somebody's Functional Mock-up Unit."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
+from cosim.components import clocks
 from cosim.components.kind import Context, Loaded
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
-from cosim.experiment.values import format_duration, whole_multiple
 from cosim.fmi.backends import in_process
 from cosim.fmi.isolation import Isolated
 from cosim.fmi.model import Model, ParameterValue
@@ -18,8 +18,10 @@ from cosim.slave.adapter import RUN_START
 def load(table: ComponentTable, context: Context) -> Loaded:
     """Unpacks the FMU. By default it runs in a child process."""
     assert table.fmu is not None
-    model = instance(table.fmu, table, context, isolate=True)
-    return Loaded(model, parameters=take_run_start(model, context))
+    loaded = instance(table.fmu, table, context, isolate=True)
+    if loaded.parameters:  # a Python controller, which is told the date
+        return loaded
+    return replace(loaded, notes=[*loaded.notes, *clocks.clock_notes(table, context.clock)])
 
 
 def take_run_start(model: Model, context: Context) -> dict[str, ParameterValue]:
@@ -35,39 +37,27 @@ def instance(
     context: Context,
     isolate: bool = False,
     origin: Path | None = None,
-) -> Model:
+) -> Loaded:
     """Returns an instance of an FMU, run as the table says. `isolate` is that key's default."""
     package = context.factory.package(path, origin)
     kind, capabilities = package.interface(table.kind)
     blueprint = package.blueprint(kind, table.parameters, table.tolerance, table.debug_logging)
+    notes = []
     if kind == "co-simulation":
-        _check_step(package, capabilities, table.period or context.clock.step)
+        period = table.period or context.clock.step
+        notes = clocks.step_notes(package, capabilities, period, context.clock)
     if table.backend == "pyfmi":
         _check_pyfmi(blueprint)
     if not blueprint.library.is_file():
         _compile(package, blueprint)
     if table.isolate is not None:
         isolate = table.isolate
+    model: Model
     if isolate or capabilities.canBeInstantiatedOnlyOncePerProcess:
-        return Isolated(blueprint, table.backend, table.timeout)
-    return in_process(blueprint, table.backend)
-
-
-def _check_step(package: Package, capabilities: Any, period: float) -> None:
-    """Refuses a period that an FMU with a fixed step cannot take."""
-    fixed = getattr(capabilities, "fixedInternalStepSize", None)
-    if not fixed and not capabilities.canHandleVariableCommunicationStepSize:
-        fixed = getattr(package.description.defaultExperiment, "stepSize", None)
-    if (
-        fixed
-        and float(fixed) > 0
-        and (period < float(fixed) / 2 or not whole_multiple(period, float(fixed)))
-    ):
-        raise InputError(
-            f"{package.path} steps in multiples of {format_duration(float(fixed))}, and cannot "
-            "take a step of "
-            f"{format_duration(period)}. Change its period, or run.step."
-        )
+        model = Isolated(blueprint, table.backend, table.timeout)
+    else:
+        model = in_process(blueprint, table.backend)
+    return Loaded(model, parameters=take_run_start(model, context), notes=notes)
 
 
 def _check_pyfmi(blueprint: Blueprint) -> None:

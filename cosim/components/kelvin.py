@@ -21,7 +21,9 @@ def refuse_undeclared_kelvin(
     ports = component.model.inputs
     candidates = {v: values[s] for s, v in component.outputs.items() if in_celsius(s)}
     candidates |= {
-        v: float(ports[v].start or 0) for v, s, _ in wiring.inputs_of(component) if in_celsius(s)
+        v: float(ports[v].start or 0)
+        for v, s, _ in wiring.inputs_of(component)
+        if in_celsius(s) and isinstance(component.inputs[v], str)
     }
     undeclared = {v: value for v, value in candidates.items() if component.unit_of(v) is None}
     for variable, value in undeclared.items():

@@ -1,6 +1,8 @@
 """The kind `modelica`: a model that is exported as an FMU."""
 
-from cosim.components import fmu
+from dataclasses import replace
+
+from cosim.components import clocks, fmu
 from cosim.components.kind import Context, Loaded
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import split_class
@@ -12,4 +14,5 @@ def load(table: ComponentTable, context: Context) -> Loaded:
     assert table.modelica is not None
     source = user_model(*split_class(table.modelica))
     path = context.factory.exported(source, source.name.rpartition(".")[2])
-    return Loaded(fmu.instance(path, table, context))
+    loaded = fmu.instance(path, table, context)
+    return replace(loaded, notes=[*loaded.notes, *clocks.clock_notes(table, context.clock)])

@@ -51,6 +51,17 @@ class Source:
         renamed = {s: given.get(v, self.units[v]) for s, v in variables.items()}
         return replace(self, units=renamed, at=lambda times: self.at(times)[..., columns])
 
+    def starting_earlier(self, seconds: float) -> Self:
+        """Returns the source for data whose time zero lies this long before the run's start."""
+        if not seconds:
+            return self
+        return replace(
+            self,
+            at=lambda times: self.at(times + seconds),
+            known_from=self.known_from - seconds,
+            known_until=self.known_until - seconds,
+        )
+
     def overlaid(self, others: Iterable["Source"]) -> Self:
         """Returns the source with each signal that one of `others` has taken from that one."""
         result = self

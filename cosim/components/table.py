@@ -3,6 +3,7 @@
 import math
 
 from cosim import units
+from cosim.components.clocks import start_time
 from cosim.components.kind import Context, Loaded
 from cosim.components.source import Source, reading_of
 from cosim.experiment.components import ComponentTable
@@ -21,6 +22,8 @@ def load(table: ComponentTable, context: Context) -> Loaded:
         Window(clock.start, clock.duration, 0),
         reading_of(Reading, context.key, table),
         hold,
+        clock.warm_up,
+        start_time(table, clock),
     )
     source = Source(
         name,

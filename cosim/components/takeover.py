@@ -12,6 +12,7 @@ class Takeover:
     """The signals that the user's components, and the caller, own and read."""
 
     def __init__(self, components: Sequence[Component]) -> None:
+        self.names = {component.name for component in components}
         self.owners = {signal: owner for owner in components for signal in owner.outputs}
         self.read = {signal for component in components for signal in component.signals_read}
 

@@ -16,6 +16,13 @@ ByVariable = Annotated[dict[str, Any], BeforeValidator(flattened)]
 TextByVariable = Annotated[dict[str, str], BeforeValidator(flattened)]
 
 
+def _start_time(value: Any) -> Any:
+    is_seconds = isinstance(value, int | float) and not isinstance(value, bool)
+    if value != "year" and not (is_seconds and abs(value) < 1e11):
+        raise ValueError('should be "year" or a number of seconds')
+    return value
+
+
 class ComponentTable(ReadingKeys):
     """One of the user's components, and how it is bound to signals."""
 
@@ -32,13 +39,17 @@ class ComponentTable(ReadingKeys):
     parameters: ByVariable = Field(default_factory=dict)
     """Values of parameters and start values, in the FMU's own units."""
     inputs: ByVariable = Field(default_factory=dict)
-    """For each input, a signal or a constant. An array takes a list, or an array's name."""
+    """For each input, a signal, a constant or arithmetic of signals. An array takes a list, or
+    an array's name."""
     outputs: TextByVariable = Field(default_factory=dict)
     """For each output, the signal that it takes over."""
     units: TextByVariable = Field(default_factory=dict)
     """Units of variables for which the FMU declares none."""
     period: Duration | None = None
     """Its own step, a whole multiple of `run.step`."""
+    start_time: Annotated[float | Literal["year"], BeforeValidator(_start_time)] | None = None
+    """What its clock shows at `run.start`: seconds, or `"year"` for those since 1 January. By
+    default 0."""
     immediate: bool | None = None
     """Whether its outputs act from the start of their step, as commands do. By default true for a
     `controller`, and for an FMU that takes over nothing but commands."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from cosim.experiment.values import Celsius, ClockTime, Duration, Table
+from cosim.experiment.values import Celsius, ClockTime, Duration, DurationOrZero, Table
 
 
 class Run(Table):
@@ -17,9 +17,11 @@ class Run(Table):
     """Length of the run, a whole number of steps."""
     step: Duration = 30.0
     """The master's base step."""
+    warm_up: DurationOrZero = 0.0
+    """How long is simulated before `start`. It is not recorded, and counts in no figure."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """Seed of the generated weather and occupancy, and of all else that is random."""
     initial_temperature: Celsius = 21.0
-    """Of every room, °C. In summer the default is 24."""
+    """Of every room when the simulation begins, °C. In summer the default is 24."""
     order: Literal["jacobi", "gauss-seidel"] = "jacobi"
     """Whether your plant FMUs all step on the values of a step's start, or each on the newest."""

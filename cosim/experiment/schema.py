@@ -105,7 +105,7 @@ class Experiment(Table):
     def _check_sizes(self) -> None:
         run, control, rooms = self.run, self.control, len(self.rooms)
         slots = control.horizon / control.period
-        sizes = [("run.duration", run.duration / run.step, "steps", MAX_STEPS)]
+        sizes = [("run.duration", (run.warm_up + run.duration) / run.step, "steps", MAX_STEPS)]
         if rooms:
             sizes += [
                 ("zones", rooms, "rooms", MAX_ROOMS),
@@ -188,6 +188,8 @@ class Experiment(Table):
         ):
             self.spot.period = run.step
         multiples = [("run.duration", run.duration, "run.step", run.step)]
+        if run.warm_up:
+            multiples.append(("run.warm_up", run.warm_up, "run.step", run.step))
         multiples += [
             (f"components.{name}.period", table.period, "run.step", run.step)
             for name, table in self.components.items()

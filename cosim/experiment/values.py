@@ -23,7 +23,7 @@ from cosim.files import located
 
 MAX_DAYS = 7320
 _SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3}
-_TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*(d|h|min|ms|s)"
+_TERM = r"\s*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)(?:\s*/\s*([1-9]\d{0,11}))?\s*(d|h|min|ms|s)"
 
 
 class Table(BaseModel):
@@ -52,13 +52,21 @@ def flattened(table: Any, is_value: Callable[[dict[str, Any]], bool] = lambda _:
 def parse_duration(text: object) -> float:
     """Returns the seconds in a text such as "1h30min". Raises ValueError for any other."""
     if not isinstance(text, str) or not re.fullmatch(f"(?:{_TERM})+", text.lower().strip()):
-        raise ValueError('should be a number and a unit, such as "30s", "10min", "1h30min" or "7d"')
+        raise ValueError(
+            'should be a number and a unit, such as "30s", "10min", "1h30min" or "1/30s"'
+        )
     seconds = sum(
-        float(number) * _SECONDS[unit] for number, unit in re.findall(_TERM, text.lower())
+        float(number) * _SECONDS[unit] / int(divisor or 1)
+        for number, divisor, unit in re.findall(_TERM, text.lower())
     )
     if not 1e-9 <= seconds <= MAX_DAYS * _SECONDS["d"]:
         raise ValueError(f"should be more than 0 and at most {MAX_DAYS}d")
     return seconds
+
+
+def _duration_or_zero(text: object) -> float:
+    is_zero = isinstance(text, str | int) and re.fullmatch(r"0+\s*(d|h|min|ms|s)?", str(text))
+    return 0.0 if is_zero else parse_duration(text)
 
 
 def format_duration(seconds: float) -> str:
@@ -66,6 +74,8 @@ def format_duration(seconds: float) -> str:
     for unit in ("d", "h", "min", "s"):
         if seconds % _SECONDS[unit] == 0 and (unit != "d" or seconds > _SECONDS["d"]):
             return f"{seconds / _SECONDS[unit]:.0f}{unit}"
+    if len(repr(seconds)) > 12 and 0 < seconds < 1 and 1 / round(1 / seconds) == seconds:
+        return f"1/{round(1 / seconds)}s"
     return f"{seconds!r}s"
 
 
@@ -143,6 +153,12 @@ Duration = Annotated[
     float,
     BeforeValidator(parse_duration),
     PlainSerializer(format_duration),
+    WithJsonSchema({"type": "string", "pattern": f"^(?:{_TERM})+$"}),
+]
+DurationOrZero = Annotated[
+    float,
+    BeforeValidator(_duration_or_zero),
+    PlainSerializer(lambda seconds: format_duration(seconds) if seconds else "0s"),
     WithJsonSchema({"type": "string", "pattern": f"^(?:{_TERM})+$"}),
 ]
 ClockTime = Annotated[datetime, BeforeValidator(_clock_time), WithJsonSchema({"type": "string"})]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -41,14 +42,27 @@ class SignalTable:
         return values
 
 
-def read_signal_table(path: Path, window: Window, reading: Reading, hold: bool) -> SignalTable:
-    """Reads every numeric column of a table whose time is dated or counts from the run's start."""
+def read_signal_table(
+    path: Path,
+    window: Window,
+    reading: Reading,
+    hold: bool,
+    warm_up: float = 0.0,
+    start_time: float = 0.0,
+) -> SignalTable:
+    """Reads every numeric column of a table whose time is dated or counted.
+
+    A counted time shows `start_time` at the run's start. Dates must cover the `warm_up` before it.
+    """
     text = read_data(path, reading.sheet, reading.section)
     if dated := has_dates(text):
         table = read_table(path, text, reading)
+        earlier = window.start - timedelta(seconds=warm_up)
+        window = Window(earlier, warm_up + window.duration, 0)
         times = window.seconds(table.times)
     else:
         table, times = read_elapsed(path, text)
+        times = times - start_time
         window = Elapsed(window.start, window.duration, 0)
     units, columns, notes = {}, [], list(table.notes)
     for position in range(len(table.names)):
@@ -67,7 +81,11 @@ def read_signal_table(path: Path, window: Window, reading: Reading, hold: bool) 
         if not is_log(samples):  # uneven rows are the corners of a curve, with nothing missing
             while_known = replace(window, duration=min(window.duration, known.times[-1]))
             notes += covering(samples, while_known, reading)[1]
-        columns.append(known)
+        columns.append(replace(known, times=known.times - warm_up) if dated else known)
+        if columns[-1].times[0] > -warm_up:
+            notes.append("its first values hold during the warm-up")
+    if dated and start_time:
+        notes.append("start_time has no effect, since the table has dates")
     if not columns:
         raise InputError(f"{path}: there is no column of numbers beside the time.")
     return SignalTable(units, columns, hold, list(dict.fromkeys(notes)))

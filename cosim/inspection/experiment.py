@@ -7,6 +7,7 @@ from typing import Any
 from cosim.errors import listing
 from cosim.experiment.values import format_duration
 from cosim.fmi.isolation import Isolated
+from cosim.master.arithmetic import Arithmetic
 from cosim.master.outline import outline
 from cosim.master.system import Component
 from cosim.master.wiring import Wiring
@@ -67,6 +68,8 @@ def _bindings(user: Component, wiring: Wiring) -> Iterator[list[str]]:
                 source,
                 name(wiring.signals[source].unit),
             ]
+        elif isinstance(source, Arithmetic):
+            yield [variable, name(user.unit_of(variable)), "←", source.text, source.unit or ""]
         else:
             yield [variable, name(user.unit_of(variable)), "=", f"{source:g}", ""]
     for signal, variable in user.outputs.items():

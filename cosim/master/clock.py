@@ -14,6 +14,10 @@ class Clock:
     """In s."""
     step: float
     """In s."""
+    warm_up: float = 0.0
+    """The seconds that are simulated before the start, at negative times."""
+    start_is_given: bool = True
+    """Whether the user chose the date, so that a model's own calendar should follow it."""
 
     @property
     def ticks(self) -> int:

@@ -19,13 +19,15 @@ def feedthrough_loops(system: System, wiring: Wiring) -> Iterator[str]:
     by_name = {component.name: component for component in system.components}
     sources: dict[Node, dict[Node, None]] = {}
     for component in system.components:
-        inputs = {
-            v: _node(signal.owner, signal.variable) for v, _, signal in wiring.inputs_of(component)
-        }
+        inputs: dict[str, list[Node]] = {}
+        for variable, _, signal in wiring.inputs_of(component):
+            inputs.setdefault(variable, []).append(_node(signal.owner, signal.variable))
         for variable in wiring.output_variables[component.name]:
             if (node := _node(component, variable)) not in sources:
                 through = component.model.readable[variable].feedthrough if node[1] else inputs
-                sources[node] = {inputs[name]: None for name in through or () if name in inputs}
+                sources[node] = {
+                    source: None for name in through or () for source in inputs.get(name, ())
+                }
 
     def lag(source: Component, reader: Component) -> int:
         in_turn = source.immediate or (source.gauss_seidel and reader.gauss_seidel)

@@ -30,8 +30,8 @@ class Function(Model):
         stop_time: float,
         start_time: float = 0.0,
     ) -> None:
-        """Goes back to time zero."""
-        self._time = 0.0
+        """Goes back to the start."""
+        self._time = start_time
         self._arguments[:] = np.nan
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:
@@ -44,7 +44,7 @@ class Function(Model):
         positions, formula = _positions(self.outputs, variables), self._formula
 
         def read_all() -> None:
-            buffer.flat = formula(self._time, self._arguments)  # type: ignore[assignment]
+            buffer.flat[:] = formula(self._time, self._arguments)
 
         def read() -> None:
             buffer[:] = np.asarray(formula(self._time, self._arguments)).take(positions)

@@ -9,13 +9,12 @@ import numpy as np
 from cosim.errors import listing
 from cosim.fmi.log import Log
 from cosim.fmi.model import Array, Fault
+from cosim.master.initialisation import Initialisation
 from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
 from cosim.master.system import System
 from cosim.master.wiring import Taps, Wiring
 from cosim.process import interruptions_deferred
-
-_MAX_INITIAL_PASSES = 50
 
 
 class Master(ExitStack):
@@ -30,8 +29,8 @@ class Master(ExitStack):
 
     def __init__(self, system: System, wiring: Wiring, sink: Sink) -> None:
         super().__init__()
-        self.tick = 0
-        """How many steps are finished."""
+        self.tick = -system.warm_up_ticks
+        """How many steps are finished. It is negative during the warm-up."""
         self.error: str | None = None
         self.failed_in_a_hurry = False
         """Whether `error` is only that of a component which Ctrl-C gave up waiting for."""
@@ -39,8 +38,8 @@ class Master(ExitStack):
         self._recorder = Recorder(system, wiring, sink)
         self._values = np.array(wiring.initial_values, dtype=float)
         self._before_caller, self._from_caller_on, self._deferred = (
-            [Member(component, wiring, self._values, system.step) for component in components]
-            for components in (*wiring.split_at(system.caller), wiring.deferred)
+            [Member(component, system, wiring, self._values) for component in components]
+            for components in (*wiring.split_at(system.callers), wiring.deferred)
         )
         self._immediate = self._before_caller + self._from_caller_on
         self._members = self._immediate + self._deferred
@@ -65,7 +64,10 @@ class Master(ExitStack):
         Ctrl-C takes effect after the tick under way, so that stepping can go on afterwards.
         """
         while self.tick < end and not self.error:
-            self._guarded(lambda: self._run_until(end))
+            if self.tick >= 0:
+                self._guarded(lambda: self._run_until(end))
+            else:
+                self._guarded(lambda: self._warm_up_until(min(end, 0)))
 
     def present_values(self) -> Array:
         """Returns the array of values at the present tick, as the caller sees it.
@@ -121,15 +123,16 @@ class Master(ExitStack):
             member.model.hurry()
 
     def _initialise(self) -> None:
-        self._each(self._members, lambda member: member.open(self._system.ticks))
-        for _ in range(_MAX_INITIAL_PASSES):
-            before = self._values.copy()
-            self._each(self._members, Member.exchange)
-            if np.array_equal(before, self._values, equal_nan=True):
-                break
-        self._each(self._members, lambda member: member.model.start())
+        self._each(self._members, Member.open)
+        if not self.error:
+            initialisation = Initialisation(self._members, self._wiring, self._values)
+            try:
+                initialisation.run()
+            except Fault as fault:
+                self._fail(initialisation.active, fault)
+        self._each(self._members, Member.connect)
         self._each(self._deferred, Member.collect)
-        self._recorder.note(0, self._values)
+        self._recorder.note(self.tick, self._values)
 
     def _each(self, members: Sequence[Member], action: Callable[[Member], None]) -> None:
         for member in members:
@@ -158,20 +161,31 @@ class Master(ExitStack):
         self._values[:] = kept
         return evaluated
 
+    def _warm_up_until(self, end: int) -> None:
+        self._run_until(end)
+        if self.tick == 0:
+            for members in (
+                self._before_caller,
+                self._from_caller_on,
+                self._immediate,
+                self._deferred,
+            ):
+                members[:] = [member for member in members if not member.component.only_in_warm_up]
+
     def _run_until(self, end: int) -> None:
         # This is the hot loop, so it spells out `Member.is_due`.
         deferred, values, note = self._deferred, self._values, self._recorder.note
         jacobi = [member for member in deferred if not member.gauss_seidel]
-        self._present = None
+        first, self._present = -self._system.warm_up_ticks, None
         try:
             for tick in range(self.tick, end):
                 for member in self._waiting:
-                    if (tick + member.phase) % member.period == 0 or tick == 0:
+                    if (tick + member.phase) % member.period == 0 or tick == first:
                         member.advance(tick)
                         member.collect()
                 note(tick, values)
                 for member in deferred:
-                    if (tick + member.phase) % member.period == 0 or tick == 0:
+                    if (tick + member.phase) % member.period == 0 or tick == first:
                         member.advance(tick)
                     if member.gauss_seidel and (tick + 1 + member.phase) % member.period == 0:
                         member.collect()
@@ -203,9 +217,10 @@ class Master(ExitStack):
         if member.component.immediate or self._finished:
             self._recorder.note(self.tick, self._values)
         cause = str(fault).rstrip(".")
-        lines = [
-            f"{member.component.name} failed at {self.tick * self._system.step:.10g} s: {cause}."
-        ]
+        when = f"{self.tick * self._system.step:.10g} s"
+        if self.tick < 0:
+            when += ", in the warm-up"
+        lines = [f"{member.component.name} failed at {when}: {cause}."]
         member.model.log.has_failed = True
         if logged := member.model.log.last_lines():
             lines += ["Its last log lines:", *(f"  {line}" for line in logged)]

@@ -1,56 +1,69 @@
 """A component, bound to its places in the master's array of values."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from cosim.fmi.model import Array, Fault
+from cosim.fmi.model import WARNING, Array, Fault
 from cosim.master.functions import Function
-from cosim.master.system import Component
+from cosim.master.system import Component, System
 from cosim.master.wiring import Taps, Wiring
 
 
 class Member:
     """Moves one component's values between its model and the master's array."""
 
-    def __init__(self, component: Component, wiring: Wiring, values: Array, step: float) -> None:
+    def __init__(self, component: Component, system: System, wiring: Wiring, values: Array) -> None:
         self.component, self.model = component, component.model
-        self.period, self.phase, self.gauss_seidel = (
-            component.period,
-            component.phase,
-            component.gauss_seidel,
-        )
-        self._values, self._step = values, step
-        self._variables = wiring.output_variables[component.name]
+        self.period, self.phase = component.period, component.phase
+        self.gauss_seidel = component.gauss_seidel
+        self.is_stateless = isinstance(self.model, Function)
+        self.variables = wiring.output_variables[component.name]
+        self.outputs = values[wiring.output_places[component.name]]
+        self._system, self._values = system, values
+        self._step, self._start_time = system.step, component.start_time
         self._taps = Taps(wiring.input_taps[component.name])
+        self._computed = wiring.computed_inputs.get(component.name, [])
         self._inputs = np.empty(len(component.inputs))
         self._take, self._model_step = values.take, self.model.step
-        self.outputs = values[wiring.output_places[component.name]]
-        self.is_stateless = isinstance(self.model, Function)
-        self._zeros = np.zeros(len(self._variables))
+        self._zeros = np.zeros(len(self.variables))
+        self._in_use = wiring.in_use[wiring.output_places[component.name]]
+        self._noted = np.zeros(len(self.variables), dtype=bool)
 
-    def open(self, ticks: int) -> None:
-        """Opens the model for a run of `ticks`."""
-        component = self.component
-        stop_time = component.stop_tick(ticks) * self._step
-        self.model.open(component.name, component.parameters, stop_time)
-        self._write = self.model.writer(list(component.inputs), self._inputs)
-        self.read = self.model.reader(self._variables, self.outputs)
+    def open(self) -> None:
+        """Opens the model for the whole run, with its warm-up."""
+        component, first = self.component, -self._system.warm_up_ticks
+        last = component.stop_tick(self._system.ticks)
+        start_time, stop_time = (self._start_time + tick * self._step for tick in (first, last))
+        # Where the times are rounded, an FMU that adds up its steps must still end in time.
+        if not all((time * 2**20).is_integer() for time in (float(self._step), self._start_time)):
+            stop_time += (last - first + 2) * math.ulp(max(abs(start_time), abs(stop_time)))
+        self.model.open(component.name, component.parameters, stop_time, start_time)
 
-    def exchange(self) -> None:
-        """Makes one pass of the initialisation, in which NaN stands for a value not yet known."""
+    def set_initial_inputs(self, positions: Sequence[int]) -> None:
+        """Sets some inputs during initialisation. One that is not known yet is left as it is."""
         inputs = self._taps.of(self._values)
-        known = np.isfinite(inputs)
-        if known.any():
-            names = [
-                n for n, is_known in zip(self.component.inputs, known, strict=True) if is_known
-            ]
-            self.model.writer(names, inputs[known])()
-        self.read()
+        for computed in self._computed:
+            inputs[computed.position] = computed.value(self._values)
+        names, finite = list(self.component.inputs), np.isfinite(inputs)
+        if known := [position for position in positions if finite[position]]:
+            self.model.writer([names[position] for position in known], inputs[known])()
+
+    def read_initial_outputs(self, positions: Sequence[int]) -> None:
+        """Reads some outputs during initialisation."""
+        buffer = np.empty(len(positions))
+        self.model.reader([self.variables[position] for position in positions], buffer)()
+        self.outputs[list(positions)] = buffer
+
+    def connect(self) -> None:
+        """Prepares the transfers of all inputs and outputs, once the model is initialised."""
+        self._write = self.model.writer(list(self.component.inputs), self._inputs)
+        self.read = self.model.reader(self.variables, self.outputs)
 
     def is_due(self, tick: int) -> bool:
         """Returns whether one of its steps begins at `tick`."""
-        return (tick + self.phase) % self.period == 0 or tick == 0
+        return (tick + self.phase) % self.period == 0 or tick == -self._system.warm_up_ticks
 
     def advance(self, tick: int) -> None:
         """Sets the inputs, and steps from `tick` to the end of the period."""
@@ -60,14 +73,34 @@ class Member:
             if taps.converts:
                 inputs *= taps.factors
                 inputs += taps.offsets
+            if self._computed:
+                self._compute_inputs()
             self._write()
         ticks = self.period - (tick + self.phase) % self.period
-        self._model_step(tick * self._step, ticks * self._step)
+        self._model_step(self._start_time + tick * self._step, ticks * self._step)
 
     def collect(self) -> None:
-        """Reads the outputs. Raises Fault if one is not finite."""
+        """Reads the outputs. Raises Fault if one that is in use is not finite."""
         self.read()
         # Zero times anything but a finite number is NaN.
         if math.isnan(self.outputs.dot(self._zeros)):
-            position = int(np.argmin(np.isfinite(self.outputs)))
-            raise Fault(f"its output {self._variables[position]} is {self.outputs[position]}")
+            self._report_missing_outputs()
+
+    def _compute_inputs(self) -> None:
+        for computed in self._computed:
+            self._inputs[computed.position] = value = computed.value(self._values)
+            if not math.isfinite(value):
+                raise Fault(computed.describe(self._values))
+
+    def _report_missing_outputs(self) -> None:
+        missing = ~np.isfinite(self.outputs)
+        if (needed := missing & self._in_use).any():
+            position = int(needed.argmax())
+            raise Fault(f"its output {self.variables[position]} is {self.outputs[position]}")
+        for position in np.flatnonzero(missing & ~self._noted).tolist():
+            self.model.log.add(
+                f"its output {self.variables[position]} is {self.outputs[position]} at times. "
+                "Nothing reads it, so it is recorded as it is",
+                WARNING,
+            )
+        self._noted |= missing

@@ -39,7 +39,9 @@ class Recorder:
         """The meters' readings up to which the rates have been handed on."""
 
     def note(self, tick: int, values: Array) -> None:
-        """Keeps the values at `tick`, in place of any noted for it before."""
+        """Keeps the values at `tick`, in place of any earlier ones, unless it is in the warm-up."""
+        if tick < 0:
+            return
         row = tick - self._first_tick
         values.take(self._taps.indices, None, self._rows[row], "clip")
         if row == self._capacity:

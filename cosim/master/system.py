@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cosim.fmi.model import Model, ParameterValue
+from cosim.master.arithmetic import Arithmetic
 from cosim.units import Unit
 
 
@@ -13,8 +14,8 @@ class Component:
 
     name: str
     model: Model
-    inputs: Mapping[str, str | float] = field(default_factory=dict)
-    """For each variable, a signal's name or a constant."""
+    inputs: Mapping[str, str | float | Arithmetic] = field(default_factory=dict)
+    """For each variable, a signal's name, a constant, or arithmetic of signals."""
     outputs: Mapping[str, str] = field(default_factory=dict)
     """For each signal that the component owns, its variable."""
     parameters: Mapping[str, ParameterValue] = field(default_factory=dict)
@@ -33,6 +34,9 @@ class Component:
     """Of variables for which the model declares none."""
     group: str = ""
     """Under which name it is drawn, together with its like. A formula has none."""
+    start_time: float = 0.0
+    """What its own clock shows when the run's shows zero, in s."""
+    only_in_warm_up: bool = False
 
     def unit_of(self, variable: str) -> Unit | None:
         """Returns a variable's unit, or None if it has none."""
@@ -42,7 +46,14 @@ class Component:
     @property
     def signals_read(self) -> list[str]:
         """The signals that its inputs are bound to."""
-        return [source for source in self.inputs.values() if isinstance(source, str)]
+        return [signal for variable in self.inputs for signal in self.signals_into(variable)]
+
+    def signals_into(self, variable: str) -> Sequence[str]:
+        """Returns the signals from which an input takes its value."""
+        source = self.inputs[variable]
+        if isinstance(source, Arithmetic):
+            return source.signals
+        return (source,) if isinstance(source, str) else ()
 
     def stop_tick(self, ticks: int) -> int:
         """Returns the tick at which its last step ends, in a run of `ticks`."""
@@ -71,5 +82,7 @@ class System:
     columns: Sequence[Column]
     units: Mapping[str, Unit] = field(default_factory=dict)
     """The units of signals that do not take that of their variable."""
-    caller: str | None = None
-    """The name of the component through which a program sets signals between steps."""
+    callers: Sequence[str] = ()
+    """The names of the components through which a program sets signals between steps."""
+    warm_up_ticks: int = 0
+    """How many steps come before tick zero. They are not recorded."""

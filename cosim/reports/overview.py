@@ -69,6 +69,8 @@ def saving_sentence(summary: Summary, baseline: Summary | None) -> str | None:
 def setting_sentence(summary: Summary) -> str:
     """Says when the run took place, where its data came from, and what a Python caller set."""
     parts = [f"{summary['duration']} from {summary['start'].replace('T', ' ')}"]
+    if "warm_up" in summary:
+        parts.append(f"after a warm-up of {summary['warm_up']}")
     if "season" in summary:
         parts.append(summary["season"])
     parts += [_origin_phrase(kind, origin) for kind, origin in summary["inputs"].items()]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from cosim.building.description import Building
 from cosim.building.expansion import Expansion, Outdoors
 from cosim.building.plans import plan_variables
+from cosim.components import warm_up
 from cosim.components.caller import Caller, join_caller
-from cosim.components.configured import configure, unbound_inputs_note
+from cosim.components.configured import configure, unbound_inputs_note, with_arithmetic
 from cosim.components.factory import Factory
 from cosim.components.forecasts import Forecasts, forecast_subject
 from cosim.components.horizon import Slots
@@ -55,12 +56,13 @@ def assemble(
         displace: Whether the user's controllers step aside for the caller too.
     """
     run, control = experiment.run, experiment.control
-    clock = Clock(run.start, run.duration, run.step)
+    clock = Clock(run.start, run.duration, run.step, run.warm_up, "start" in run.model_fields_set)
     slots = Slots(clock, control.period, control.slots)
     expansion = (Expansion if experiment.zones else Outdoors)(experiment, slots)
     found = list(configure(experiment.components, clock, run.order, expansion.signals, factory))
     tables = [each.source for each in found if each.source]
-    configured = [each.component for each in found]
+    signals = [*expansion.signals.units, *controls]
+    configured = with_arithmetic([each.component for each in found], signals)
     if displace:
         configured = _displaced(configured, controls)
     caller, configured = join_caller(controls, configured, expansion.signals, expansion.commands)
@@ -70,22 +72,34 @@ def assemble(
     notes += [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
 
     forecasts = Forecasts(slots, expansion.forecasters(takeover, tables), tables, takeover.owners)
-    built_in = [takeover.remainder(c) for c in expansion.components(takeover, tables, factory)]
+    built_in = list(expansion.components(takeover, tables, factory))
+    callers = [caller.component] if controls else []
+    if controls and run.warm_up:
+        built_in = warm_up.with_stand_ins(built_in, caller)
+        callers = warm_up.hand_over(caller, built_in)
+    built_in = [takeover.remainder(component) for component in built_in]
     columns = expansion.columns(takeover)
     recorded = {column.name for column in columns}
     columns += [Column(signal, [signal]) for signal in takeover.owners if signal not in recorded]
-    building = expansion.building if isinstance(expansion, Expansion) else None
-    plan_columns = _plan_columns(building, built_in)
-    columns += plan_columns
-
     wanted = {signal for column in columns for signal in column.signals} | takeover.read
+    building = expansion.building if isinstance(expansion, Expansion) else None
+    plan_columns = _plan_columns(building, needed(built_in, wanted))
+
     units = _declared_units(expansion.signals.units, takeover)
-    asked = _without_owner([*needed(built_in, wanted), *own])
-    predictors = list(forecasts.components(asked, _all_units([*built_in, *own], units)))
+    stand_ins = {signal for component in callers for signal in component.signals_read}
+    asked = _without_owner([*needed(built_in, wanted | stand_ins), *own])
+    predictors = forecasts.components(asked, _all_units([*built_in, *own], units))
     count = len(expansion.sources)
-    kept = needed([*built_in[:count], *predictors, *built_in[count:]], wanted)
-    caller_name = caller.component.name if controls else None
-    system = System([*kept, *own], run.step, clock.ticks, columns, units, caller_name)
+    built_in = [*built_in[:count], *predictors, *built_in[count:]]
+    system = System(
+        components=[*_kept(built_in, wanted, stand_ins), *configured, *callers],
+        step=run.step,
+        ticks=clock.ticks,
+        columns=columns + plan_columns,
+        units=units,
+        callers=[component.name for component in callers],
+        warm_up_ticks=clock.ticks_in(run.warm_up),
+    )
     wiring = Wiring(system)
 
     origins = _origins(expansion.sources, tables, takeover)
@@ -99,10 +113,19 @@ def assemble(
         configured=configured,
         building=building,
         origins=origins,
-        notes=list(dict.fromkeys([*data_notes, *notes, *loops])),
+        notes=list(dict.fromkeys([*data_notes, *notes, *wiring.notes, *loops])),
         forecast_signals=frozenset(filter(None, map(forecast_subject, asked))),
         plan_columns=len(plan_columns),
     )
+
+
+def _kept(built_in: Sequence[Component], wanted: set[str], stand_ins: set[str]) -> list[Component]:
+    """Returns the components that are needed, some of them only as stand-ins in the warm-up."""
+    lasting = {component.name for component in needed(built_in, wanted)}
+    return [
+        replace(component, only_in_warm_up=component.name not in lasting)
+        for component in needed(built_in, wanted | stand_ins)
+    ]
 
 
 def _displaced(components: Sequence[Component], controls: Sequence[str]) -> list[Component]:

@@ -33,7 +33,8 @@ def summarise(
         "start": run.start.isoformat(),
         "duration": format_duration(run.duration),
         "step_seconds": run.step,
-        "steps": master.tick,
+        "steps": max(master.tick, 0),
+        **({"warm_up": format_duration(run.warm_up)} if run.warm_up else {}),
         **({"controls": controls} if controls else {}),
         **_building(case, record),
         "components": {

@@ -82,9 +82,10 @@ def test_bad_wiring_is_refused(tank):
         simulate([clock(), replace(clock(), name="other")], 1, 1)
 
 
-def test_a_nan_ends_the_run_and_keeps_the_finished_steps():
+def test_a_nan_that_is_read_ends_the_run_and_keeps_the_finished_steps():
     source = function("source", {}, {"y": None}, lambda time, _: np.nan if time == 3 else time)
-    master, table = simulate([source], 1, 10)
+    reader = function("reader", {"y": None}, {"z": None}, lambda _, y: y)
+    master, table = simulate([source, reader], 1, 10)
     assert master.error == "source failed at 3 s: its output y is nan."
     assert list(table["y"]) == [0, 1, 2]
 
