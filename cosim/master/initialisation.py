@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError, listing
-from cosim.fmi.model import WARNING, Array
+from cosim.fmi.log import WARNING
+from cosim.fmi.model import Array
 from cosim.master.member import Member
 from cosim.master.wiring import Wiring
 

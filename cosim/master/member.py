@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cosim.fmi.model import WARNING, Array, Fault
+from cosim.fmi.log import WARNING
+from cosim.fmi.model import Array, Fault
 from cosim.master.functions import Function
 from cosim.master.system import Component, System
 from cosim.master.wiring import Taps, Wiring
