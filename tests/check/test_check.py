@@ -94,7 +94,8 @@ def test_failed_plans_and_faults_fail(judge, tmp_path):
         == "3 of 3 failed"
     )
     sick = probe.experiment(tmp_path, {"p": {"parameters": {"fault": "nan", "fault_time": 1}}})
-    assert "is nan" in judge(sick)["run"]
+    assert "p.echo is not finite at 1 s" in judge(sick)["finite values"]
+    assert "is nan" in judge(sick, {"components.p.inputs.u": "p.echo"})["run"]
 
 
 def test_a_reference_must_exist_and_is_written_only_on_request(judge, tmp_path):

@@ -51,6 +51,29 @@ def test_steps_that_binary_numbers_round_end_by_the_stop_time(tmp_path, step, ve
     assert len(again.timeseries) == {"0.1s": 30, "1/30s": 90, "1/7 s": 21}[step]
 
 
+def test_a_preferred_step_is_noted_and_an_internal_one_is_required(tmp_path):
+    def run(version, replacements, **keys):
+        files = probe.members(version)
+        for old, new in replacements.items():
+            assert old in files["modelDescription.xml"]
+            files["modelDescription.xml"] = files["modelDescription.xml"].replace(old, new)
+        probe.pack(tmp_path / "Probe.fmu", files)
+        path = probe.experiment(tmp_path, {"p": {"period": "0.5s"}}, **keys)
+        return cosim.run(path, tmp_path / "out", overwrite=True).summary["warnings"]
+
+    constant = {
+        'StepSize="true"': 'StepSize="false"',
+        "<ModelVariables": '<DefaultExperiment stepSize="0.3"/><ModelVariables',
+    }
+    assert "p: it prefers steps of 0.3s, and gets 0.5s" in run(2, constant)
+    with pytest.raises(cosim.InputError, match="cannot shorten a step"):
+        run(2, constant, warm_up="0.75s")
+    with pytest.raises(
+        cosim.InputError, match=r"multiples of 0\.3s, and cannot take a step of 0\.5s"
+    ):
+        run(3, {"<CoSimulation ": '<CoSimulation fixedInternalStepSize="0.3" '})
+
+
 def test_a_counted_table_follows_its_clock_and_a_dated_one_must_cover_the_warm_up(tmp_path):
     (tmp_path / "n.csv").write_text("time,u\n0,0\n1000,1000\n")
     (tmp_path / "d.csv").write_text("time,u\n2013-01-14 23:59,-60\n2013-01-15 00:01,60\n")

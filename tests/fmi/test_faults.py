@@ -53,7 +53,7 @@ def test_a_fault_ends_the_run_and_keeps_the_finished_steps(tmp_path, fault, vers
 @pytest.mark.parametrize(
     ("fault", "keys", "message"),
     [
-        ("nan", {}, "at 0.75 s: its output echo is nan"),
+        ("nan", {"inputs": {"u": "sick.echo"}}, "at 0.75 s: its output echo is nan"),
         ("error", {"isolate": False}, "at 1 s: fmi2DoStep returned the status error"),
         ("fatal", {"isolate": False}, "at 1 s: fmi2DoStep returned the status fatal"),
         ("error", {"kind": "model-exchange"}, "fmi2GetDerivatives returned the status error"),

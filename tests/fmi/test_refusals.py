@@ -14,9 +14,6 @@ from cosim.fmi import archive
 
 XML = probe.members()["modelDescription.xml"]
 NO_SOURCES = XML.replace('<SourceFiles><File name="all.c"/></SourceFiles>', "")
-FIXED_STEP = XML.replace('StepSize="true"', 'StepSize="false"').replace(
-    "<ModelV", '<DefaultExperiment stepSize="0.1"/><ModelV'
-)
 LAUGHS = '<!DOCTYPE a [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]><fmiModelDescription guid="&b;"/>'
 BINARY = f"binaries/{fmpy.platform}/Probe{fmpy.sharedLibraryExtension}"
 
@@ -60,10 +57,6 @@ def test_a_bad_table_is_refused(tmp_path, table, message):
         ),
         ({BINARY: "not a library"}, "its binary cannot be loaded"),
         ({"sources/all.c": "oops"}, "its sources do not compile"),
-        (
-            {"modelDescription.xml": FIXED_STEP},
-            "steps in multiples of 0.1s, and cannot take a step of 0.25s",
-        ),
         ({"modelDescription.xml": "<a"}, "is not valid XML"),
         ({"modelDescription.xml": "<a/>"}, "cannot be read"),
         ({"modelDescription.xml": LAUGHS}, "declares XML entities"),
