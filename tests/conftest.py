@@ -26,6 +26,28 @@ def fmu_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def objections_file(tmp_path_factory):
+    file = tmp_path_factory.mktemp("probe") / "objections.txt"
+    file.touch()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PROBE_OBJECTIONS", str(file))
+        yield file
+
+
+@pytest.fixture(autouse=True)
+def objections(objections_file):
+    """Fails any test in which the probe saw FMI's rules broken, unless it takes the objections."""
+
+    def take():
+        lines = objections_file.read_text().splitlines()
+        objections_file.write_text("")
+        return lines
+
+    yield take
+    assert take() == []
+
+
 @pytest.fixture
 def run(tmp_path):
     """Runs a shipped experiment, or any file, for two morning hours unless told otherwise."""

@@ -23,12 +23,15 @@ def nothing_stays_behind(tmp_path, monkeypatch):
 
 @pytest.fixture
 def probe_blueprint(tmp_path, nothing_stays_behind):
-    """Compiles the probe and returns its blueprint. `tool` is its generationTool."""
+    """Compiles the probe and returns its blueprint. `tool` is its generationTool.
+
+    `edit` changes the text of its description.
+    """
     with ExitStack() as packages:
 
-        def build(version=2, kind="co-simulation", tool="another tool"):
+        def build(version=2, kind="co-simulation", tool="another tool", edit=str):
             members = probe.members(version)
-            members["modelDescription.xml"] = members["modelDescription.xml"].replace(
+            members["modelDescription.xml"] = edit(members["modelDescription.xml"]).replace(
                 "modelName=", f'generationTool="{tool}" modelName='
             )
             package = packages.enter_context(Package(probe.pack(tmp_path / "Probe.fmu", members)))

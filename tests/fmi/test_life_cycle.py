@@ -136,7 +136,7 @@ def test_an_error_logged_by_our_own_fmu_as_it_terminates_is_a_fault(probe_bluepr
 
 @pytest.mark.parametrize("make", [in_process, isolated])
 def test_finishing_a_failed_model_does_nothing(probe_blueprint, make):
-    """The probe aborts if it is terminated after an error."""
+    """The probe objects if it is terminated after an error."""
     with closing(make(probe_blueprint())) as model:
         with pytest.raises(Fault):
             begin(model, fault="error")()

@@ -29,6 +29,8 @@ ITEMS = '<Item name="off" value="1"/><Item name="on" value="2"/>'
 INTERFACES = """<ModelExchange modelIdentifier="Probe">{0}</ModelExchange>
 <CoSimulation modelIdentifier="Probe" canHandleVariableCommunicationStepSize="true">{0}
 </CoSimulation>"""
+CATEGORIES = """<LogCategories><Category name="logEvents"/><Category name="logStatusWarning"/>
+<Category name="logStatusError"/></LogCategories>"""
 
 
 def _details(kind, start):
@@ -59,7 +61,14 @@ def _fmi2():
     <TypeDefinitions>
       <SimpleType name="Mode"><Enumeration>{ITEMS}</Enumeration></SimpleType>
     </TypeDefinitions>
-    <ModelVariables>{variables}</ModelVariables>
+    {CATEGORIES}
+    <ModelVariables>{variables}
+      <ScalarVariable name="gain" valueReference="21" causality="parameter" variability="tunable">
+        <Real start="1"/></ScalarVariable>
+      <ScalarVariable name="delayed" valueReference="22"><Real/></ScalarVariable>
+      <ScalarVariable name="data_file" valueReference="23" causality="parameter"
+        variability="fixed"><String start=""/></ScalarVariable>
+    </ModelVariables>
     <ModelStructure>
       <Outputs>{outputs}</Outputs><Derivatives><Unknown index="2"/></Derivatives>
     </ModelStructure></fmiModelDescription>"""
@@ -77,12 +86,18 @@ def _fmi3():
     return f"""<fmiModelDescription fmiVersion="3.0" modelName="Probe" instantiationToken="probe">
     {INTERFACES.format("")}
     <TypeDefinitions><EnumerationType name="Mode">{ITEMS}</EnumerationType></TypeDefinitions>
+    {CATEGORIES}
     <ModelVariables>{variables}
       <UInt64 name="size" valueReference="17" causality="structuralParameter"
         variability="fixed" start="2"/>
       <Float64 name="vector" valueReference="18" causality="input" start="5 6">{sized}
       <Float64 name="doubled" valueReference="19" causality="output">{sized}
       <Float64 name="indicator" valueReference="20"><Alias name="margin"/></Float64>
+      <Float64 name="gain" valueReference="21" causality="parameter" variability="tunable"
+        start="1"/>
+      <Float64 name="delayed" valueReference="22"/>
+      <String name="data_file" valueReference="23" causality="parameter" variability="fixed">
+        <Start value=""/></String>
     </ModelVariables>
     <ModelStructure>
       <ContinuousStateDerivative valueReference="1"/><EventIndicator valueReference="20"/>
