@@ -27,6 +27,7 @@ class WorkingDirectory:
         self._temporary = tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)
         self.path = self._root = Path(self._temporary.name)
         self._copies: dict[Path, tuple[int, int]] = {}
+        self._linked_files: dict[Path, tuple[int, int]] = {}
         self._bytes_left, self._entries_left = _COPIED_BYTES, _COPIED_ENTRIES
         try:
             real = Path.cwd()
@@ -56,6 +57,15 @@ class WorkingDirectory:
                         written["/".join("parent" if p == ".." else p for p in parts)] = file
         return written
 
+    def changed_links(self) -> list[Path]:
+        """Returns the real files that are only linked, and have changed since the start."""
+        changed = []
+        for file, stamp in self._linked_files.items():
+            with suppress(OSError):
+                if _stamp(file) != stamp:
+                    changed.append(file)
+        return changed
+
     def close(self) -> None:
         """Removes the directory."""
         self._temporary.cleanup()
@@ -72,6 +82,8 @@ class WorkingDirectory:
                 elif self._takes_folder(entry):
                     target.mkdir()
                     folders.append((entry, target))
+                elif entry.is_file():
+                    self._linked_files[entry] = _stamp(entry)
             _link(entry, private)
         return folders
 

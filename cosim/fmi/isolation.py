@@ -98,7 +98,7 @@ class Isolated(FmuModel):
 
     def _log_printed(self, child: ChildProcess) -> None:
         for text in child.take_printed():
-            self.log.add(text)
+            self.log.add_printed(text)
 
     def _call(self, *call: Any) -> None:
         self._send(call)
@@ -178,6 +178,12 @@ class Isolated(FmuModel):
         finally:
             self._reset()
             child.close()
+        for name in self._directory.changed_links() if self._directory else ():
+            self.log.add(
+                f"{name} changed during the run, and is not among the files copied for the FMU. "
+                "If the FMU writes it, remove it, or else parallel runs will share it",
+                WARNING,
+            )
 
     def written_files(self) -> dict[str, Path]:
         """Returns the files that are new or changed in the FMU's working directory."""

@@ -1,10 +1,13 @@
 """What a model says in one use: kept for its log file, for notes and for the cause of a failure."""
 
+import re
 import textwrap
 from collections import Counter, deque
 
 OK, WARNING, DISCARD, ERROR, FATAL = range(5)
 _LEVELS = {WARNING: "warning", DISCARD: "discard", ERROR: "error", FATAL: "fatal"}
+_PRINTED_PROBLEM = re.compile(r"^\w+ +\| (warning|error) +\|(.*(?:\n\| .*)*)", re.MULTILINE)
+"""How OpenModelica's FMUs print a violated assertion, which they do not log."""
 
 
 class Excerpt:
@@ -82,6 +85,16 @@ class Log:
             counts[text] += 1
         else:
             self._past_the_limit += 1
+
+    def add_printed(self, text: str) -> None:
+        """Records what the model has printed, and the warnings and errors that are marked in it."""
+        position = 0
+        for problem in _PRINTED_PROBLEM.finditer(text):
+            self.add(text[position : problem.start()])
+            message = re.sub(r"\n[| ]+", " ", problem[2]).strip()
+            self.add(message, WARNING if problem[1] == "warning" else ERROR)
+            position = problem.end() + 1
+        self.add(text[position:])
 
     def add_warning_status(self, function: str) -> None:
         """Records that a function returned the status warning, unless a message has said why."""

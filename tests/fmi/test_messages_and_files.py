@@ -52,6 +52,25 @@ def test_messages_past_the_limits_are_counted():
     assert str(excerpt) == "abcd\n[5 characters are left out here]\njklm"
 
 
+def test_an_assertion_that_openmodelica_prints_is_a_note():
+    log = Log()
+    log.add_printed(
+        "LOG_SOLVER        | info    | CVODE\n"
+        "LOG_ASSERT        | warning | [D.mo:9:3]\n"
+        "|                 | |       | x is high\n"
+        "the end\n"
+    )
+    assert log.notes() == {"[D.mo:9:3] x is high": 1}
+    assert log.last_lines()[1:] == ["[D.mo:9:3] x is high", "the end"]
+
+
+def test_writing_to_a_file_too_large_to_copy_is_a_note(tmp_path):
+    with Path("scratch.txt").open("wb") as file:
+        file.truncate(2**26)
+    notes = run(tmp_path, {"fault": "scratch"}).summary["warnings"]
+    assert "scratch.txt changed during the run" in notes[-1]
+
+
 def test_what_it_prints_as_it_is_freed_is_in_its_log_file(tmp_path):
     folder = run(tmp_path, {"fault": "last print"}).folder
     assert (folder / "components/p.log").read_text() == "to stdout\nto stderr\n"
