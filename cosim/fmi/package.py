@@ -159,8 +159,7 @@ class Package:
             states = description.numberOfContinuousStates
             indicators = description.numberOfEventIndicators
         binaries = self.folder / "binaries" / self.own_platform
-        tool = description.generationTool or ""
-        exported_by_cosim = bool(re.match(r"cosim \d", tool))
+        is_pythonfmu = (self.folder / "resources" / "slavemodule.txt").is_file()
         return Blueprint(
             file=self.path,
             folder=self.folder,
@@ -172,9 +171,9 @@ class Package:
             elements=elements,
             states=states,
             event_indicators=indicators,
-            exported_by_cosim=exported_by_cosim,
+            exported_by_cosim=bool(re.match(r"cosim \d", description.generationTool or "")),
             tolerance=tolerance,
             log_categories=tuple(category.name for category in description.logCategories),
             # PythonFMU logs an exception under no category, so any choice of them would hide it.
-            logs_everything=debug_logging or exported_by_cosim or "pythonfmu" in tool.lower(),
+            logs_everything=debug_logging or is_pythonfmu,
         )
