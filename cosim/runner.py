@@ -33,7 +33,7 @@ def run(
     """Runs an experiment and its baseline, as `cosim run` does.
 
     Args:
-        file: An experiment file.
+        file: An experiment file, or an SSP package.
         out: The result folder. By default a new one in `results/`.
         overrides: Values for dotted keys of the experiment, as `--set` gives them.
         csv: Whether to write timeseries.csv too.

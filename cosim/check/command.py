@@ -20,6 +20,7 @@ from cosim.results import folder as layout
 from cosim.results.folder import Result
 from cosim.runner import run_experiment
 from cosim.runs.cases import load_experiment
+from cosim.ssp import is_ssp
 from cosim.study.expansion import expand, read_study
 from cosim.study.figures import check_figures
 
@@ -135,7 +136,7 @@ def _check(
 
 def _experiment(path: Path, overrides: Mapping[str, Any]) -> Experiment:
     """Loads an experiment. Of a study, every run is validated and the first is taken."""
-    if not is_study(read_toml(path)):
+    if is_ssp(path) or not is_study(read_toml(path)):
         return load_experiment(path, overrides)
     study = read_study(path)
     variants = expand(study, path, overrides, days=1)

@@ -41,7 +41,7 @@ def _root(
 
 @app.command()
 def run(
-    file: Annotated[Path, typer.Argument(help="An experiment file.")],
+    file: Annotated[Path, typer.Argument(help="An experiment file, or an SSP package.")],
     out: Annotated[
         Path | None, typer.Option(help="The result folder; by default a new one in results/.")
     ] = None,
@@ -209,7 +209,7 @@ def build(
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(help="An FMU, an experiment or a data file.")],
+    file: Annotated[Path, typer.Argument(help="An FMU, an experiment, an SSP or a data file.")],
     assignments: Assignments = None,
 ) -> None:
     """Show an FMU's ports, an experiment's wiring, or how a data file is understood."""

@@ -58,7 +58,11 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> Document:
 
 def read_experiment(path: Path, overrides: Mapping[str, Any], defaults: Document) -> Experiment:
     """Reads and validates an experiment. `defaults` are the Modelica package's, by table."""
-    document = read_document(path, overrides)
+    return validated(read_document(path, overrides), path, defaults)
+
+
+def validated(document: Document, path: Path, defaults: Document) -> Experiment:
+    """Returns the experiment that a document describes. `path` is the file that it came from."""
     try:
         filled = _merged({**defaults, "comfort": SEASONS}, document)
         return Experiment.model_validate(filled, context={"folder": path.parent})

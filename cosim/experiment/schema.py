@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import datetime, time
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from cosim.errors import suggest
 from cosim.experiment.checks import Check, Expectations
@@ -57,6 +57,12 @@ class Experiment(Table):
     components: dict[Name, ComponentTable] = Field(default_factory=dict)
     check: Check = Field(default_factory=Check)
     expect: Expectations = Field(default_factory=dict)
+    _notes: list[str] = PrivateAttr(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed in translating it from another format. The run's notes include them."""
+        return self._notes
 
     @property
     def rooms(self) -> list[Room]:

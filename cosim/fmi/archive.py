@@ -1,9 +1,10 @@
-"""Unpacks an FMU, and refuses archives that would do harm on the way."""
+"""Unpacks an FMU or an SSP package, and refuses archives and XML that would do harm."""
 
 import shutil
 import stat
 import zipfile
 import zlib
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from xml.parsers import expat
 
@@ -13,20 +14,36 @@ MAX_BYTES = 2 * 2**30
 MAX_XML_BYTES = 256 * 2**20
 MAX_ENTRIES = 100_000
 DESCRIPTION = "modelDescription.xml"
-_PARSED = (DESCRIPTION, "sources/buildDescription.xml")
 
 
-def unpack(path: Path, folder: Path) -> None:
-    """Unpacks the FMU at `path` into `folder`.
+@dataclass(frozen=True)
+class Format:
+    """A kind of archive."""
+
+    name: str
+    """As in "x is not an FMU"."""
+    description: str
+    """The XML file that it must have at its top level."""
+    other_xml: tuple[str, ...] = ()
+    """Further files that will be parsed, if it has them."""
+
+
+FMU = Format("an FMU", DESCRIPTION, ("sources/buildDescription.xml",))
+
+
+def unpack(path: Path, folder: Path, kind: Format = FMU) -> None:
+    """Unpacks the archive at `path` into `folder`.
 
     Raises:
-        InputError: It is no FMU, is too large, or has entries that lead out of the folder.
+        InputError: It is not of that kind, is too large, or has entries that lead out of the folder.
     """
     try:
         with zipfile.ZipFile(path) as archive:
             entries = _checked_entries(path, archive)
-            for name in filter(entries.__contains__, _PARSED):
-                _check_xml(path, name, archive, entries[name])
+            if kind.description not in entries:
+                raise InputError(
+                    f"{path} is not {kind.name}: it has no {kind.description} at its top level."
+                )
             for name, entry in entries.items():
                 target = folder / name
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -40,9 +57,12 @@ def unpack(path: Path, folder: Path) -> None:
         with path.open("rb") as file:
             pointer = file.read(30).startswith(b"version https://git-lfs")
         cause = "it is a Git LFS pointer. Run `git lfs pull`" if pointer else str(error).lower()
-        raise InputError(f"{path} is not an FMU: {cause}.") from None
+        raise InputError(f"{path} is not {kind.name}: {cause}.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be unpacked: {error.strerror or error}.") from None
+    for name in (kind.description, *kind.other_xml):
+        if name in entries:
+            check_xml(folder / name, f"{path} is refused: its {name}")
 
 
 def _checked_entries(path: Path, archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
@@ -62,23 +82,27 @@ def _checked_entries(path: Path, archive: zipfile.ZipFile) -> dict[str, zipfile.
             )
         if not spelled.endswith("/"):
             entries[str(name)] = entry
-    if DESCRIPTION not in entries:
-        raise InputError(f"{path} is not an FMU: it has no {DESCRIPTION} at its top level.")
     return entries
 
 
-def _check_xml(path: Path, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
-    def refuse(*_: object) -> None:
-        raise InputError(f"{path} is refused: its {name} declares XML entities.")
+def check_xml(file: Path, subject: str) -> None:
+    """Checks that an XML file is safe to parse. `subject` begins the message of a refusal.
 
-    if entry.file_size > MAX_XML_BYTES:
-        raise InputError(
-            f"{path}: its {name} is larger than the limit of {MAX_XML_BYTES // 2**20} MiB."
-        )
+    Raises:
+        InputError: It is too large, declares entities, or is not valid XML.
+    """
+
+    def refuse(*_: object) -> None:
+        raise InputError(f"{subject} declares XML entities.")
+
     parser = expat.ParserCreate()
     parser.EntityDeclHandler = refuse
     try:
-        with archive.open(entry) as file:
-            parser.ParseFile(file)
+        if file.stat().st_size > MAX_XML_BYTES:
+            raise InputError(f"{subject} is larger than the limit of {MAX_XML_BYTES // 2**20} MiB.")
+        with file.open("rb") as stream:
+            parser.ParseFile(stream)
     except (expat.ExpatError, ValueError, LookupError) as error:
-        raise InputError(f"{path} is not an FMU: its {name} is not valid XML: {error}.") from None
+        raise InputError(f"{subject} is not valid XML: {error}.") from None
+    except OSError as error:
+        raise InputError(f"{subject} cannot be read: {error.strerror}.") from None

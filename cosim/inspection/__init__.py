@@ -6,12 +6,17 @@ from typing import Any
 
 from cosim.errors import InputError
 from cosim.reports.overview import Section
+from cosim.ssp import is_ssp
 
 
 def inspect_file(path: Path, overrides: Mapping[str, Any]) -> list[Section]:
-    """Describes an experiment (.toml), an FMU (.fmu) or a data file (any other suffix)."""
+    """Describes an experiment (.toml), an FMU (.fmu), a system (.ssp, .ssd) or a data file."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such file.")
+    if is_ssp(path):
+        from cosim.inspection.experiment import draft_experiment
+
+        return [draft_experiment(path, overrides)]
     if path.suffix.lower() == ".toml":
         from cosim.inspection.experiment import inspect_experiment
 

@@ -13,7 +13,14 @@ from cosim.master.system import Component
 from cosim.master.wiring import Wiring
 from cosim.reports.overview import Section
 from cosim.runs.cases import load_experiment, prepared
+from cosim.ssp.translation import translate
 from cosim.units import Unit
+
+
+def draft_experiment(path: Path, overrides: Mapping[str, Any]) -> Section:
+    """Returns an SSP file as the text of an experiment file, once that has proved valid."""
+    load_experiment(path, overrides)
+    return Section(translate(path, overrides).as_toml())
 
 
 def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:

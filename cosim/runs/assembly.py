@@ -113,7 +113,7 @@ def assemble(
         configured=configured,
         building=building,
         origins=origins,
-        notes=list(dict.fromkeys([*data_notes, *notes, *wiring.notes, *loops])),
+        notes=list(dict.fromkeys([*experiment.notes, *data_notes, *notes, *wiring.notes, *loops])),
         forecast_signals=frozenset(filter(None, map(forecast_subject, asked))),
         plan_columns=len(plan_columns),
     )

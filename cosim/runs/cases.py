@@ -9,9 +9,11 @@ from typing import Any
 from cosim.building.catalog import modelica_defaults
 from cosim.components.factory import Factory, Packages
 from cosim.errors import InputError
-from cosim.experiment.document import read_experiment
+from cosim.experiment.document import read_experiment, validated
 from cosim.experiment.schema import Experiment
 from cosim.runs.assembly import Assembly, assemble
+from cosim.ssp import is_ssp
+from cosim.ssp.translation import translate
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,13 @@ class Case:
 
 
 def load_experiment(path: Path, overrides: Mapping[str, Any] | None = None) -> Experiment:
-    """Reads and validates an experiment file, with the defaults of the Modelica package."""
-    return read_experiment(path, overrides or {}, modelica_defaults())
+    """Reads and validates an experiment or an SSP file, with the Modelica package's defaults."""
+    if not is_ssp(path):
+        return read_experiment(path, overrides or {}, modelica_defaults())
+    translation = translate(path, overrides or {})
+    experiment = validated(translation.document, path, modelica_defaults())
+    experiment.notes.extend(translation.notes)
+    return experiment
 
 
 @contextmanager
