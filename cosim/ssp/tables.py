@@ -9,6 +9,7 @@ from typing import Any
 from cosim import units
 from cosim.errors import InputError, listing, suggest
 from cosim.fmi.model import ParameterValue, Port
+from cosim.fmi.package import Package
 from cosim.fmi.variables import FLOATS, NOT_NUMBERS, Element
 from cosim.ssp.parameters import Setting
 from cosim.ssp.structure import Connector, Structure, about, joined
@@ -48,11 +49,11 @@ class Tables:
     def _read_variables(self, name: str) -> None:
         """Lists a component's variables, once its structural parameters have sized the arrays."""
         package = self._structure.components[name].package
-        self._variables[name] = _by_variable(package.elements())
+        self._variables[name] = _by_variable(package, {})
         for variable, (first, *_) in self._variables[name].items():
             if first.causality == "structuralParameter":
                 self._supply(self._connector(name, variable))
-        self._variables[name] = _by_variable(package.elements(self.tables[name].get("parameters")))
+        self._variables[name] = _by_variable(package, self.tables[name].get("parameters", {}))
 
     def _connector(self, owner: str, variable: str) -> Connector:
         return self._structure.connectors[owner].get(variable) or Connector(owner, variable)
@@ -138,7 +139,7 @@ class Tables:
             for step in steps:
                 value = step.apply(value)
             _check_text(value, element.port)
-            self._table(target.owner, section)[element.port.name] = value
+            self._assign(target.owner, section, element.port.name, value)
 
     def _bind_signal(self, chain: Sequence[Connector]) -> None:
         """Binds the input at the end of a chain to the variable at its start."""
@@ -157,12 +158,17 @@ class Tables:
             signal = joined(source.owner, given.port.name)
             if given.causality != "output":
                 self._table(source.owner, "outputs").setdefault(given.port.name, signal)
-            self._table(target.owner, "inputs")[wanted.port.name] = _binding(
+            binding = _binding(
                 signal,
                 _as_linear(steps, given.port),
                 self._unit_in_experiment(source),
                 self._unit_in_experiment(target),
             )
+            self._assign(target.owner, "inputs", wanted.port.name, binding)
+
+    def _assign(self, component: str, section: str, name: str, value: ParameterValue) -> None:
+        if self._table(component, section).setdefault(name, value) != value:
+            raise InputError(f"{name} is supplied both alone and with its array. Remove one.")
 
     def _unit_in_experiment(self, connector: Connector) -> Unit | None:
         """Returns the unit by which the master converts a variable."""
@@ -197,13 +203,15 @@ class Tables:
         return not taken and renamed.get(source.name, str(source)) == str(source)
 
 
-def _by_variable(elements: Mapping[str, Element]) -> dict[str, list[Element]]:
-    """Returns each scalar under its name, and the elements of each FMI 3 array under the array's."""
+def _by_variable(package: Package, parameters: Mapping[str, Any]) -> dict[str, list[Element]]:
+    """Returns each scalar under its name, and each array's elements under the array's."""
+    arrays = {v.name for v in package.description.modelVariables if v.dimensions}
     variables: dict[str, list[Element]] = {}
-    for name, element in elements.items():
-        if name.endswith("]"):
-            variables.setdefault(name.rpartition("[")[0], []).append(element)
-    return variables | {name: [element] for name, element in elements.items()}
+    for name, element in package.elements(parameters).items():
+        variables[name] = [element]
+        if (array := name.rpartition("[")[0]) in arrays:
+            variables.setdefault(array, []).append(element)
+    return variables
 
 
 def _check_text(value: ParameterValue, port: Port) -> None:

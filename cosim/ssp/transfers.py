@@ -1,4 +1,4 @@
-"""What a connection or a mapping entry does to a value: a unit conversion, then a transformation."""
+"""What a connection or a mapping entry does to a value: it converts units, then transforms."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
