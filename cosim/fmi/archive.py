@@ -35,7 +35,7 @@ def unpack(path: Path, folder: Path, kind: Format = FMU) -> None:
     """Unpacks the archive at `path` into `folder`.
 
     Raises:
-        InputError: It is not of that kind, is too large, or has entries that lead out of the folder.
+        InputError: It is of another kind, is too large, or has entries that lead out of it.
     """
     try:
         with zipfile.ZipFile(path) as archive:

@@ -40,7 +40,8 @@ def unit_of(typed: Element | None, defined: Mapping[str, Unit]) -> Unit | None:
     name = None if typed is None else typed.get("unit")
     if not name:
         return None
-    return defined.get(name) or units.parse(name)
+    # Parameter sets from CAD tools define "m", and then refer to it as "[m]".
+    return defined.get(name) or defined.get(name.strip("[]")) or units.parse(name)
 
 
 @dataclass(frozen=True)
@@ -122,14 +123,26 @@ def operations(unit: Unit | None, route: Iterable[tuple[Transfer, Unit | None]])
         if not transfer.converts_units:
             unit = None
         if unit and end:
-            conversion = units.conversion(replace(unit, relative=relative), end)
-            if conversion is None:
-                raise InputError(
-                    f"{unit.name} cannot be converted to {end.name}. Correct the unit, or set "
-                    "suppressUnitConversion."
-                )
-            found.append(Linear(*conversion))
+            found.append(_conversion(replace(unit, relative=relative), end))
         if transfer.transformation:
             found.append(transfer.transformation)
         unit = end or unit
     return found
+
+
+def _conversion(source: Unit, target: Unit) -> Linear:
+    if conversion := units.conversion(source, target):
+        return Linear(*conversion)
+    # Some tools write the dimensions of a unit wrongly in one of their files.
+    if (source.name, source.factor, source.offset) == (target.name, target.factor, target.offset):
+        return Linear()
+    for unit in (source, target):
+        if unit.exponents is None:
+            raise InputError(
+                f"the unit {unit.name} is neither defined nor known, so {source.name} cannot be "
+                f"converted to {target.name}. Define it under <Units>."
+            )
+    raise InputError(
+        f"{source.name} cannot be converted to {target.name}. Correct the unit, or set "
+        "suppressUnitConversion."
+    )
