@@ -1,22 +1,32 @@
 """Matches the keys of a `[components]` table to a model's variables."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from cosim import units
-from cosim.errors import InputError, suggest
+from cosim.components import arrays
+from cosim.errors import InputError, listing, suggest
 from cosim.experiment.components import ComponentTable
 from cosim.fmi.model import Model, ParameterValue, Port
 from cosim.fmi.variables import FLOATS
 from cosim.units import Unit
 
+_DIFFERENCE = re.compile(r"(.*?)\s*\bdifference\b\s*(.*)")
+
 
 class Binding:
-    """Checks a table against its model. `{room}` in the table stands for `room`."""
+    """Checks a table against its model. `{room}` in the table stands for `room`.
+
+    A tunable parameter that the table lists under `inputs` becomes one of the model's inputs.
+    """
 
     def __init__(self, key: str, table: ComponentTable, model: Model, room: str) -> None:
         self._key, self._table, self._model, self._room = key, table, model, room
+        self._list_notes: list[str] = []
+        self._followers = self._adopt_tunable_parameters()
 
     def parameters(self) -> dict[str, ParameterValue]:
         """Returns the value of each parameter that the table sets, in the parameter's type."""
@@ -33,6 +43,12 @@ class Binding:
             bound[port.name] = (
                 value if is_signal else float(self._typed(f"inputs.{port.name}", port, value))
             )
+        # FMI 3 sets an array as a whole, so the elements that follow no signal are set with it.
+        followed = {name.partition("[")[0] for name in self._followers}
+        for name, value in self.parameters().items() if followed else ():
+            if name.partition("[")[0] in followed and self._model.parameters[name].tunable:
+                self._model.inputs[name] = self._model.parameters[name]
+                bound.setdefault(name, float(value))
         return bound
 
     def outputs(self) -> dict[str, str]:
@@ -46,26 +62,93 @@ class Binding:
         return owned
 
     def units(self) -> dict[str, Unit]:
-        """Returns the units that the table gives to variables which declare none."""
-        given = {}
-        for port, name in self._each(
-            "units", self._model.inputs | self._model.readable, names_arrays=False
-        ):
-            unit = units.parse(name)
-            if unit.exponents is None:
-                raise self._refusal(
-                    f"units.{port.name}",
-                    f"{name} is not a known unit. Write it like K, degC, kW or m3/h.",
+        """Returns the units that the table gives to variables. They overrule the model's."""
+        return {port.name: unit for port, unit in self._given_units()}
+
+    def notes(self) -> list[str]:
+        """Returns what the user should know of the table's values and of the model's units.
+
+        Raises:
+            InputError: A value is a temperature below absolute zero, which the model rules out.
+        """
+        model, parameters, inputs = self._model, self.parameters(), self.inputs()
+        given = self.units()
+        notes = []
+        for name, value in parameters.items():
+            port = model.parameters[name]
+            if inputs.get(name, value) != value:
+                notes.append(f"parameters.{name} has no effect, since inputs.{name} overwrites it")
+            elif port.computed:
+                notes.append(
+                    f"parameters.{name} is a first guess at most, since the model computes "
+                    f"{name} during its initialisation"
                 )
-            if port.unit is None or port.unit.exponents is None:
-                given[port.name] = unit
-            elif units.conversion(port.unit, unit) != (1, 0):
+            notes += self._range_notes("parameters", port, value, given.get(name, port.unit))
+        for name, constant in inputs.items():
+            port = model.inputs[name]
+            if name not in parameters:
+                notes += self._range_notes("inputs", port, constant, given.get(name, port.unit))
+        overruled: dict[str, list[str]] = {}
+        for port, unit in self._given_units():
+            if port.unit and port.unit.exponents and not _are_alike(port.unit, unit):
+                change = f"in {unit.name}, and not in the declared {port.unit.name}"
+                overruled.setdefault(change, []).append(port.name)
+        notes += [f"`units` reads {listing(names)} {change}" for change, names in overruled.items()]
+        connected = [model.inputs[name] for name in inputs]
+        connected += [model.readable[name] for name in (*model.outputs, *self.outputs().values())]
+        notes += [port.unit_note for port in connected if port.unit_note and port.name not in given]
+        return list(dict.fromkeys([*notes, *self._list_notes]))
+
+    def _adopt_tunable_parameters(self) -> list[str]:
+        """Makes inputs of the tunable parameters under `inputs`, and returns their names."""
+        model = self._model
+        tunable = {name: port for name, port in model.parameters.items() if port.tunable}
+        if not tunable:
+            return []
+        listed = self._each("inputs", model.inputs | tunable, names_arrays=True)
+        followers = {port.name: port for port, _ in listed if port.tunable}
+        model.inputs.update(followers)
+        return list(followers)
+
+    def _given_units(self) -> Iterator[tuple[Port, Unit]]:
+        ports = self._model.inputs | self._model.readable
+        for port, text in self._each("units", ports, names_arrays=False):
+            marked = _DIFFERENCE.fullmatch(text)
+            name = f"{marked[1]} {marked[2]}".strip() if marked else text
+            if marked and not name:
+                if port.unit is None:
+                    raise self._refusal(
+                        f"units.{port.name}", 'it declares no unit. Write it like "K difference".'
+                    )
+                yield port, replace(port.unit, relative=True)
+            elif problem := units.problem(name):
                 raise self._refusal(
-                    f"units.{port.name}",
-                    f"the FMU declares {port.unit.name}, and values convert by themselves. Remove "
-                    "this.",
+                    f"units.{port.name}", f"{problem} Write it like K, degC, kW or m3/h."
                 )
-        return given
+            else:
+                yield port, units.parse(name, relative=bool(marked) or port.difference)
+
+    def _range_notes(
+        self, section: str, port: Port, value: ParameterValue, unit: Unit | None
+    ) -> list[str]:
+        """Returns a note if a value lies outside the range that its variable declares."""
+        if isinstance(value, str) or port.minimum <= value <= port.maximum:
+            return []
+        if value < port.minimum:
+            side, limit = "below its declared minimum", port.minimum
+        else:
+            side, limit = "above its declared maximum", port.maximum
+        cause = f"{value:g} is {side} of {limit:g}"
+        if unit and unit.name != "1":
+            cause += f" {unit.name}. Values are in the model's own units"
+        is_absolute = unit is not None and unit.is_temperature and not unit.relative
+        if unit and is_absolute and value < port.minimum:
+            in_kelvin, least = (each * unit.factor + unit.offset for each in (value, port.minimum))
+            if in_kelvin < 0 < least:
+                raise self._refusal(
+                    f"{section}.{port.name}", f"{cause}, and this is below absolute zero."
+                )
+        return [f"{section}.{port.name} = {cause}"]
 
     def _each(
         self, section: str, ports: Mapping[str, Port], names_arrays: bool
@@ -76,24 +159,38 @@ class Binding:
             if name in ports:
                 yield ports[name], value
                 continue
-            elements = [
-                p
-                for n, p in ports.items()
-                if n.startswith(f"{name}[") and "]." not in n[len(name) :]
-            ]
+            elements = arrays.elements_of(name, ports)
             if not elements:
                 raise self._refusal(f"{section}.{name}", self._unknown(name, section, ports))
             if isinstance(value, list):
-                values = list(_flattened(value))
-            elif isinstance(value, str) and names_arrays:
-                values = [value + port.name.removeprefix(name) for port in elements]
+                values = self._laid_out(section, name, elements, value)
+            elif (
+                isinstance(value, str) and names_arrays and value not in ports[elements[0]].choices
+            ):
+                values = [value + element.removeprefix(name) for element in elements]
             else:
                 values = [value] * len(elements)
-            if len(values) != len(elements):
-                raise self._refusal(
-                    f"{section}.{name}", f"takes {len(elements)} values, not {len(values)}."
-                )
-            yield from zip(elements, values, strict=True)
+            yield from zip(map(ports.__getitem__, elements), values, strict=True)
+
+    def _laid_out(
+        self, section: str, array: str, elements: list[str], given: list[Any]
+    ) -> list[Any]:
+        """Returns a value for each element, from a flat list or one of the array's shape."""
+        key, values = f"{section}.{array}", list(arrays.flattened(given))
+        if len(values) != len(elements):
+            raise self._refusal(key, f"takes {len(elements)} values, not {len(values)}.")
+        shape, nesting = arrays.shape_of(array, elements), arrays.nesting_of(given)
+        wanted = [size for size in shape or () if size > 1]
+        written = None if nesting is None else [size for size in nesting if size > 1]
+        fits = written is not None and (len(written) <= 1 or written == wanted)
+        if shape and not fits and len(wanted) > 1:
+            found = " × ".join(map(str, nesting)) if nesting else "rows of different lengths"
+            raise self._refusal(
+                key, f"its shape is {' × '.join(map(str, shape))}, but the list has {found}."
+            )
+        if not shape or not fits:
+            self._list_notes.append(f"the values of {key} go to {listing(elements)}, in that order")
+        return values
 
     def _filled(self, value: Any) -> Any:
         if isinstance(value, list):
@@ -104,8 +201,12 @@ class Binding:
 
     def _unknown(self, name: str, section: str, ports: Mapping[str, Port]) -> str:
         for other in ("inputs", "outputs", "parameters"):
-            if name in getattr(self._model, other):
-                return f"this is one of its {other}. Move it there."
+            others = getattr(self._model, other)
+            if name in others or arrays.elements_of(name, others):
+                remedy = f"this is one of its {other}. Move it there."
+                if (section, other) == ("inputs", "parameters"):
+                    remedy += " It is not tunable, so it cannot follow a signal."
+                return remedy
         kind = "variable" if section == "units" else section.removesuffix("s")
         return f"it has no such {kind}. {suggest(name, ports)}"
 
@@ -127,16 +228,27 @@ class Binding:
             wanted = f"a whole number from {low} to {high}"
             result = int(value) if number and value == int(value) and low <= value <= high else None
         if result is None:
-            raise self._refusal(key, f"should be {wanted}, not {value!r}.")
+            cause = f"should be {wanted}, not {value!r}."
+            if key.startswith("parameters.") and _may_be_signal(value):
+                if port.tunable:
+                    cause += " To follow a signal, it goes under `inputs`."
+                else:
+                    cause += " Only `inputs` take signals, and this parameter is not tunable."
+            raise self._refusal(key, cause)
         return result
 
     def _refusal(self, key: str, cause: str) -> InputError:
         return InputError(f"{self._key}.{key}: {cause}")
 
 
-def _flattened(values: list[Any]) -> Iterator[Any]:
-    for value in values:
-        yield from _flattened(value) if isinstance(value, list) else [value]
+def _may_be_signal(value: Any) -> bool:
+    return isinstance(value, str) and re.search(r"\w\.[^\W\d]", value) is not None
+
+
+def _are_alike(declared: Unit, given: Unit) -> bool:
+    """Tells whether two units have the same scale, whether or not either is a difference."""
+    found = units.conversion(replace(declared, relative=False), replace(given, relative=False))
+    return found is not None and math.isclose(found[0], 1) and abs(found[1]) < 1e-9
 
 
 def _range_of(integer_type: str) -> tuple[int, int]:

@@ -34,6 +34,8 @@ class BuiltInSignals:
     """Those that act from the instant at which they are set."""
     without_effect: Set[str] = frozenset()
     """Commands for equipment that is not installed."""
+    discrete: Set[str] = frozenset()
+    """Those that switch, and so are never ramped between a table's rows."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ def configure(
                 phase=clock.phase(component.period) if on_the_clock else 0,
             )
             source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
-            notes = [f"{name}: {note}" for note in loaded.notes]
+            notes = [f"{name}: {note}" for note in (*loaded.notes, *binding.notes())]
             yield Configured(component, source, notes)
 
 

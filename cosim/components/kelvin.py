@@ -7,6 +7,7 @@ from cosim.master.system import Component
 from cosim.master.wiring import Wiring
 
 _SURELY_KELVIN = 150.0
+_ZERO_CELSIUS = 273.15
 
 
 def refuse_undeclared_kelvin(
@@ -16,7 +17,7 @@ def refuse_undeclared_kelvin(
 
     def in_celsius(signal: str) -> bool:
         unit = wiring.signals[signal].unit
-        return unit is not None and unit.name == "degC"
+        return unit is not None and unit.is_temperature and unit.offset == _ZERO_CELSIUS
 
     ports = component.model.inputs
     candidates = {v: values[s] for s, v in component.outputs.items() if in_celsius(s)}

@@ -44,7 +44,7 @@ class ComponentTable(ReadingKeys):
     outputs: TextByVariable = Field(default_factory=dict)
     """For each output, the signal that it takes over."""
     units: TextByVariable = Field(default_factory=dict)
-    """Units of variables for which the FMU declares none."""
+    """Units of variables, which overrule declared ones. `"K difference"` takes no offset."""
     period: Duration | None = None
     """Its own step, a whole multiple of `run.step`."""
     start_time: Annotated[float | Literal["year"], BeforeValidator(_start_time)] | None = None
@@ -66,7 +66,7 @@ class ComponentTable(ReadingKeys):
     debug_logging: bool = False
     """Whether the FMU is asked for all its messages, and not only for warnings and errors."""
     interpolation: Literal["linear", "hold"] = "linear"
-    """Between the rows of a `table`."""
+    """Between the rows of a `table`. What feeds a discrete input or signal is always held."""
 
     @property
     def component_kind(self) -> str:

@@ -34,6 +34,7 @@ class DirectController(Model):
                 declared.description,
                 declared.type,
                 initial_inputs=(),
+                difference=declared.difference,
             )
             for name, declared in self._slave.variables.items()
             if declared.causality == causality

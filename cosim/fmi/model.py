@@ -1,5 +1,6 @@
 """What the master needs of anything that it steps."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -37,6 +38,16 @@ class Port:
     """The value of each item, if the type is an enumeration."""
     initial_inputs: tuple[str, ...] | None = None
     """The inputs on which this output depends during initialisation. None if it may on any."""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    tunable: bool = False
+    """Whether this parameter may change between steps."""
+    computed: bool = False
+    """Whether the initialisation computes it, so that a start value is a guess at most."""
+    difference: bool = False
+    """Whether it is declared a difference, with or without a unit."""
+    unit_note: str | None = None
+    """What was assumed, if its unit's name and definition disagree."""
 
 
 class Model(ABC):

@@ -12,7 +12,7 @@ import fmpy
 from cosim.errors import InputError, listing
 from cosim.fmi.archive import unpack
 from cosim.fmi.model import Port
-from cosim.fmi.variables import NOT_NUMBERS, Element, read_elements
+from cosim.fmi.variables import NOT_NUMBERS, Element, read_elements, restore_attributes
 
 KINDS = {"co-simulation": "coSimulation", "model-exchange": "modelExchange"}
 
@@ -84,6 +84,7 @@ class Package:
     def _describe(self) -> Any:
         try:
             description = fmpy.read_model_description(self.folder, validate=False)
+            restore_attributes(description, self.folder / "modelDescription.xml")
         except Exception as error:  # FMPy raises every kind
             raise InputError(
                 f"{self.path}: its modelDescription.xml cannot be read: {error}"

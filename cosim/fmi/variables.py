@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -29,6 +32,23 @@ class Element:
     """The start values of its whole array, which FMI sets and gets as one."""
 
 
+def restore_attributes(description: Any, file: Path) -> None:
+    """Gives FMPy's variables the attributes that it misses in the model description `file`.
+
+    Those are `relativeQuantity`, and the limits of unsigned integers.
+    """
+    content = file.read_bytes()
+    if b"relativeQuantity" not in content and b"<UInt" not in content:
+        return
+    variables = {variable.name: variable for variable in description.modelVariables}
+    for element in ElementTree.fromstring(content).iterfind("ModelVariables/*[@name]"):
+        variable = variables[element.get("name")]
+        typed = next(element.iter(variable.type))  # a child in FMI 2, the element itself in FMI 3
+        if (relative := typed.get("relativeQuantity")) is not None:
+            variable.relativeQuantity = relative.strip() in ("true", "1")
+        variable.min, variable.max = typed.get("min"), typed.get("max")
+
+
 def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Element]:
     """Returns the elements by name. `sizes` holds the structural parameters that the user sets."""
     definitions = {unit.name: unit.baseUnit for unit in description.unitDefinitions}
@@ -39,19 +59,27 @@ def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Eleme
         raise ValueError("it has more than 2 million scalars")
     feedthrough = _inputs_behind(description.outputs, shapes)
     initial_inputs = _inputs_behind(description.initialUnknowns, shapes)
+    unit_named = cache(partial(_unit, definitions))
     elements = {}
     for variable in description.modelVariables:
         names = list(_names(variable.name, shapes[variable.name]))
         starts = _starts(variable, len(names))
         items = getattr(variable.declaredType, "items", None) or ()
+        unit, unit_note = unit_named(_declared(variable, "unit"), _is_difference(variable))
         port = Port(
             variable.name,
-            _unit(variable, definitions),
+            unit,
             description=variable.description,
             type=variable.type,
             feedthrough=feedthrough.get(variable.name),
             initial_inputs=() if _starts_exactly(variable) else initial_inputs.get(variable.name),
             choices={item.name: int(item.value) for item in items},
+            minimum=_limit(variable, "min", -math.inf),
+            maximum=_limit(variable, "max", math.inf),
+            tunable=_is_tunable(variable),
+            computed=variable.initial in ("approx", "calculated"),
+            difference=_is_difference(variable),
+            unit_note=unit_note,
         )
         settable = variable.start is not None and variable.variability != "constant"
         for position, name in enumerate(names):
@@ -65,12 +93,12 @@ def read_elements(description: Any, sizes: Mapping[str, Any]) -> dict[str, Eleme
 def _inputs_behind(
     unknowns: Any, shapes: Mapping[str, tuple[int, ...]]
 ) -> dict[str, tuple[str, ...]]:
-    """Returns the inputs on which each unknown depends, for those that declare dependencies."""
+    """Returns the inputs and tunable parameters on which each unknown says that it depends."""
     return {
         unknown.variable.name: tuple(
             name
             for known in unknown.dependencies
-            if known.causality == "input"
+            if known.causality == "input" or _is_tunable(known)
             for name in _names(known.name, shapes[known.name])
         )
         for unknown in unknowns
@@ -111,15 +139,37 @@ def _starts(variable: Any, count: int) -> tuple[ParameterValue | None, ...]:
     return (0,) * count  # an array that was resized has no start values
 
 
-def _unit(variable: Any, definitions: Mapping[str, Any]) -> Unit | None:
-    name = variable.unit or getattr(variable.declaredType, "unit", None)
+def _declared(variable: Any, attribute: str) -> Any:
+    """Returns a variable's attribute, or else that of its declared type, or else None."""
+    own = getattr(variable, attribute, None)
+    return getattr(variable.declaredType, attribute, None) if own in (None, "") else own
+
+
+def _limit(variable: Any, attribute: str, default: float) -> float:
+    try:
+        return float(_declared(variable, attribute))
+    except (TypeError, ValueError):
+        return default
+
+
+def _is_tunable(variable: Any) -> bool:
+    is_tunable = (variable.causality, variable.variability) == ("parameter", "tunable")
+    return is_tunable and variable.type not in NOT_NUMBERS
+
+
+def _is_difference(variable: Any) -> bool:
+    by_quantity = _declared(variable, "quantity") == "TemperatureDifference"
+    return by_quantity or bool(_declared(variable, "relativeQuantity"))
+
+
+def _unit(
+    definitions: Mapping[str, Any], name: str | None, relative: bool
+) -> tuple[Unit | None, str | None]:
+    """Returns the unit of that name, and a note if the FMU's definition disagrees with the name."""
     if not name:
-        return None
-    relative = variable.relativeQuantity
-    if relative is None:
-        relative = getattr(variable.declaredType, "relativeQuantity", False)
-    base, by_name = definitions.get(name), units.parse(name, bool(relative))
+        return None, None
+    base = definitions.get(name)
     if base is None:
-        return by_name
+        return units.parse(name, relative), None
     exponents = tuple(int(getattr(base, symbol)) for symbol in units.BASES)
-    return Unit(name, exponents, float(base.factor), float(base.offset), bool(relative))
+    return units.defined(Unit(name, exponents, float(base.factor), float(base.offset), relative))

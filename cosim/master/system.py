@@ -31,7 +31,7 @@ class Component:
     gauss_seidel: bool = False
     """Whether the plants that step after it in a tick get its new outputs."""
     units: Mapping[str, Unit] = field(default_factory=dict)
-    """Of variables for which the model declares none."""
+    """Of variables, in place of any that the model declares."""
     group: str = ""
     """Under which name it is drawn, together with its like. A formula has none."""
     start_time: float = 0.0

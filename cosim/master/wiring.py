@@ -129,7 +129,7 @@ class Wiring:
                 assert own is not None and unit is not None
                 raise InputError(
                     f"components.{component.name}.outputs.{variable} is in {own.name}, "
-                    f"but {name} is in {unit.name}."
+                    f"but {name} is in {unit.name}.{units.mismatch(own, unit)}"
                 )
             self.signals[name] = Signal(
                 component, variable, unit, Tap(index[variable], *conversion)
@@ -154,7 +154,7 @@ class Wiring:
             for name, signal in self.signals.items()
             if signal.unit and units.conversion(signal.unit, wanted)
         ]
-        hint = f" {suggest(source, fitting)}" if fitting else ""
+        hint = units.mismatch(given, wanted) or (f" {suggest(source, fitting)}" if fitting else "")
         raise InputError(f"{key} takes {wanted.name}, but {source} is in {given.name}.{hint}")
 
     def _add_computed_input(
