@@ -40,7 +40,10 @@ def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSi
     signals = _boundary(sources) | {name: parsed[unit] for name, unit in names.items()}
     signals |= {f"{room.name}.desk_excess": units.difference("K") for room in building.rooms}
     not_installed = _spot_commands(room for room in building.rooms if not room.has_spot)
-    return BuiltInSignals(signals, commands(building).keys(), not_installed.keys())
+    discrete = {
+        f"{room.name}.{name}" for room in building.rooms for name in ("occupancy", "heater")
+    }
+    return BuiltInSignals(signals, commands(building).keys(), not_installed.keys(), discrete)
 
 
 def central_commands(building: Building) -> dict[str, Control]:

@@ -34,6 +34,8 @@ class Source:
     known_from: float = 0.0
     known_until: float = math.inf
     """After this time, the last values hold for want of data."""
+    held_at: Callable[[Array | float], NDArray[Any]] | None = None
+    """Like `at`, but holding each row until the next, where `at` ramps between rows."""
 
     def component(self) -> Component:
         """Returns the component that outputs these signals."""
@@ -49,7 +51,13 @@ class Source:
         position = {variable: index for index, variable in enumerate(self.units)}
         columns = [position[variable] for variable in variables.values()]
         renamed = {s: given.get(v, self.units[v]) for s, v in variables.items()}
-        return replace(self, units=renamed, at=lambda times: self.at(times)[..., columns])
+        held_at = self.held_at
+        return replace(
+            self,
+            units=renamed,
+            at=lambda times: self.at(times)[..., columns],
+            held_at=(lambda times: held_at(times)[..., columns]) if held_at else None,
+        )
 
     def starting_earlier(self, seconds: float) -> Self:
         """Returns the source for data whose time zero lies this long before the run's start."""

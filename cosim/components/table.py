@@ -1,6 +1,7 @@
 """The kind `table`: a data file whose columns are the outputs."""
 
 import math
+from dataclasses import replace
 
 from cosim import units
 from cosim.components.clocks import start_time
@@ -32,5 +33,6 @@ def load(table: ComponentTable, context: Context) -> Loaded:
         {f"table {name}": Origin(table.table, [f"{name}: {note}" for note in data.notes])},
         known_from=max(column.times[0] for column in data.columns),
         known_until=math.inf if hold else min(column.times[-1] for column in data.columns),
+        held_at=None if hold else replace(data, hold=True).at,
     )
     return Loaded(source.component().model, immediate=True, source=source)

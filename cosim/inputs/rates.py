@@ -1,16 +1,24 @@
 """Prices and emission factors over a run."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from cosim import units
 from cosim.errors import InputError, listing
 from cosim.inputs.series import DAY, Array, Origin, Window, in_force
 from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
 from cosim.inputs.tabular.source import read_data
 from cosim.inputs.tabular.table import Reading, read_table
+
+_PER = re.compile(r"(?:/|(?<![a-z])per)[\s_]*([a-z]+)", re.IGNORECASE)
+_MASS_PER = re.compile(
+    r"(?<![a-z])(g|kg|t|tonnes?|lbs?)[\s_-]*(?:CO[2₂][\s_-]*(?:eq?\.?)?)?[\s_]*(?:/|per)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ def daily_rate(by_time: Mapping[str, float], window: Window) -> Steps:
 
 
 def read_rate(path: Path, window: Window, reading: Reading, column: str | None) -> Steps:
-    """Reads a rate per kWh from a file. A column whose name says MWh is converted."""
+    """Reads a rate per kWh from a file. Any other unit in the column's name is converted."""
     table = read_table(path, read_data(path, reading.sheet, reading.section), reading)
     key = f"{reading.section}.column"
     if column:
@@ -51,9 +59,21 @@ def read_rate(path: Path, window: Window, reading: Reading, column: str | None) 
         Samples(path, name, window.seconds(table.times), values, table.lines), window
     )
     known, notes = covering(samples, window, reading, is_log(samples))
-    per_megawatt_hour = "mwh" in name.lower()
-    return Steps(
-        known.times,
-        known.values / (1000 if per_megawatt_hour else 1),
-        Origin(path, table.notes + notes),
-    )
+    divisor = _kilowatt_hours_in(name)
+    if reading.section.startswith("emissions") and (mass := _MASS_PER.search(name)):
+        divisor /= units.parse(mass[1].lower()).factor
+    if divisor != 1:
+        notes = [*notes, f"{path.name}: {name} is divided by {divisor:g} to give a rate per kWh"]
+    return Steps(known.times, known.values / divisor, Origin(path, table.notes + notes))
+
+
+def _kilowatt_hours_in(header: str) -> float:
+    """Returns how many kWh the rate in a column is for, and 1 if its header does not say."""
+    if "mwh" in header.lower():  # no tariff is per milliwatt-hour
+        return 1000.0
+    for word in _PER.findall(header):
+        if to_kilowatt_hours := units.conversion(units.parse(word), units.parse("kWh")):
+            return to_kilowatt_hours[0]
+        if word.lower() == "mbtu":
+            raise InputError(f"{header}: {units.problem('MBtu')} Rename the column.")
+    return 1.0

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cosim import units
 from cosim.errors import InputError, listing
 from cosim.inputs.series import Origin, Weather, Window, first_true
 from cosim.inputs.tabular.coverage import Samples, covering, in_order
@@ -18,7 +19,7 @@ _TEMPERATURE = re.compile(r"temp|dry.?bulb|°[cf]|^t$|^t[ _(\[]|^t_?(out|air|amb
 _OTHER_QUANTITY = re.compile(r"dew|wet|flag|chill|feel|apparent|humid|soil|ground")
 _NO_TEMPERATURE = re.compile(r"wind|rain|precip|snow|press|radia|solar|cloud|co2|occup|\brh\b|%")
 _UNITS = {
-    "degF": r"fahrenheit|(°|º|deg\.?|[(\[_ ])\s*f\b",
+    "degF": r"fahrenheit|℉|(°|º|deg\.?|[(\[_ ])\s*f\b",
     "K": r"kelvin|(°|º|deg\.?|[(\[_ ])\s*k\b",
 }
 
@@ -43,11 +44,9 @@ def read_weather(
         )
         notes = table.notes
     known, more_notes = covering(samples, window, reading)
-    celsius = known.values
-    if unit == "degF":
-        celsius = (known.values - 32) / 1.8
-    elif unit == "K":
-        celsius = known.values - 273.15
+    to_celsius = units.conversion(units.parse(unit or "degC"), units.parse("degC"))
+    assert to_celsius is not None
+    celsius = known.values * to_celsius[0] + to_celsius[1]
     # Rounding takes out the noise of the conversion, so that every unit gives the same run.
     known = replace(known, values=np.round(celsius, 6))
     impossible = (known.values < _POSSIBLE[0]) | (known.values > _POSSIBLE[1])
@@ -78,4 +77,9 @@ def temperature_column(table: Table, chosen: str | None) -> int:
 
 def unit_in(header: str) -> str:
     """Returns the temperature unit that a header names, or degC if it names none."""
+    for note in re.findall(r"[(\[]([^()\[\]]+)[)\]]", header):
+        for name in ("degC", "degF", "K", "degR"):
+            if replace(units.parse(note), name=name) == units.parse(name):
+                return name
+    # A column that is known to be a temperature leaves no doubt about a bare F or K.
     return next((unit for unit, form in _UNITS.items() if re.search(form, header.lower())), "degC")

@@ -11,6 +11,7 @@ from cosim.components.caller import Caller, join_caller
 from cosim.components.configured import configure, unbound_inputs_note, with_arithmetic
 from cosim.components.factory import Factory
 from cosim.components.forecasts import Forecasts, forecast_subject
+from cosim.components.held import hold_discrete_columns
 from cosim.components.horizon import Slots
 from cosim.components.source import Source
 from cosim.components.takeover import Takeover, needed
@@ -20,6 +21,7 @@ from cosim.master.clock import Clock
 from cosim.master.feedthrough import feedthrough_loops
 from cosim.master.system import Column, Component, System
 from cosim.master.wiring import Wiring
+from cosim.runs.idle_settings import idle_setting_notes
 from cosim.units import Unit
 
 
@@ -60,6 +62,7 @@ def assemble(
     slots = Slots(clock, control.period, control.slots)
     expansion = (Expansion if experiment.zones else Outdoors)(experiment, slots)
     found = list(configure(experiment.components, clock, run.order, expansion.signals, factory))
+    found = hold_discrete_columns(found, expansion.signals)
     tables = [each.source for each in found if each.source]
     signals = [*expansion.signals.units, *controls]
     configured = with_arithmetic([each.component for each in found], signals)
@@ -72,6 +75,7 @@ def assemble(
     notes += [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
 
     forecasts = Forecasts(slots, expansion.forecasters(takeover, tables), tables, takeover.owners)
+    notes += idle_setting_notes(experiment, [c.component for c in found], bool(expansion.sources))
     built_in = list(expansion.components(takeover, tables, factory))
     callers = [caller.component] if controls else []
     if controls and run.warm_up:

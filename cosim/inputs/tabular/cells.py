@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
 
+from cosim import units
 from cosim.errors import InputError
 
 _DELIMITERS = "\t;,|"
@@ -97,11 +98,17 @@ def _first_data_row(head: list[str], delimiter: str, marks_data: Callable[[str],
     return next(filter(named_like_a_header, starts), starts[0])
 
 
+def _is_unit(name: str, cell: str) -> bool:
+    """Tells whether the cell below `name` is a unit. A single letter is more often a name."""
+    is_known = bool(name) and len(cell) > 1 and units.problem(cell) is None
+    return is_known or _UNIT.fullmatch(cell) is not None
+
+
 def _with_units(last_rows: list[list[str]]) -> list[str]:
     """Returns the header, with any row of units below the names merged into it."""
     above, last = last_rows[0], last_rows[-1]
     notes = [cell.strip("[]()") for cell in last]
-    if above is last or len(above) != len(last) or not all(map(_UNIT.fullmatch, notes[1:])):
+    if above is last or len(above) != len(last) or not all(map(_is_unit, above[1:], notes[1:])):
         return last
     return [
         f"{name} [{note}]" if note.strip("-") else name

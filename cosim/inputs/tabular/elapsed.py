@@ -67,6 +67,8 @@ def _seconds_per_unit(path: Path, header: str) -> float:
         if re.fullmatch(words, word.lower()):
             return units.parse(name).factor
     if note:
+        if to_seconds := units.conversion(units.parse(word), units.parse("s")):
+            return to_seconds[0]
         raise InputError(
             f"{path}: the first column, {header}, should be a time in {', '.join(_UNIT_WORDS)}."
         )
