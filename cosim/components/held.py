@@ -9,6 +9,7 @@ from cosim.components.configured import BuiltInSignals, Configured
 from cosim.errors import listing
 from cosim.fmi.model import Array
 from cosim.fmi.variables import FLOATS
+from cosim.master.arithmetic import Arithmetic, Operation, Term
 from cosim.master.system import Component
 
 
@@ -23,9 +24,12 @@ def hold_discrete_columns(
     discrete: set[str] = set()
     continuous = built_in.units.keys() - built_in.discrete
     for component in (each.component for each in found):
-        for variable, signal in component.inputs.items():
-            if isinstance(signal, str):
-                (discrete if _is_discrete(component, variable) else continuous).add(signal)
+        for variable, source in component.inputs.items():
+            readers = discrete if _is_discrete(component, variable) else continuous
+            if isinstance(source, Arithmetic):
+                readers.update(source.signals)
+            elif isinstance(source, str):
+                readers.add(source)
     result = []
     twins: dict[str, str] = {}
     for each in found:
@@ -43,16 +47,30 @@ def hold_discrete_columns(
 
 
 def _is_discrete(component: Component, variable: str) -> bool:
-    return component.model.inputs[variable].type not in FLOATS
+    """Tells whether an input takes its signals as discrete. A comparison takes them as real."""
+    source = component.inputs[variable]
+    compares = isinstance(source, Arithmetic) and ("<" in source.text or ">" in source.text)
+    return component.model.inputs[variable].type not in FLOATS and not compares
 
 
 def _rebound(component: Component, twins: Mapping[str, str]) -> Component:
-    changed = {
-        variable: twins[signal]
-        for variable, signal in component.inputs.items()
-        if isinstance(signal, str) and signal in twins and _is_discrete(component, variable)
-    }
-    return replace(component, inputs={**component.inputs, **changed})
+    """Returns the component with its discrete inputs reading the held twins of signals."""
+
+    def renamed(term: Term) -> Term:
+        if isinstance(term, Operation):
+            return replace(term, terms=tuple(map(renamed, term.terms)))
+        return twins.get(term, term) if isinstance(term, str) else term
+
+    inputs = dict(component.inputs)
+    for variable, source in component.inputs.items():
+        if not _is_discrete(component, variable):
+            continue
+        if isinstance(source, Arithmetic):
+            signals = tuple(twins.get(signal, signal) for signal in source.signals)
+            inputs[variable] = replace(source, term=renamed(source.term), signals=signals)
+        elif isinstance(source, str):
+            inputs[variable] = twins.get(source, source)
+    return replace(component, inputs=inputs)
 
 
 def _holding(table: Configured, held: Sequence[str], doubled: Sequence[str]) -> Configured:

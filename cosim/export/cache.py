@@ -18,7 +18,7 @@ _TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
 @cache
 def _exporter_digest() -> str:
     code = digest_of_files(Path(__file__).parent, "*.py", "*.c", "*.h")
-    unit_definitions = digest_of_files(Path(units.__file__))
+    unit_definitions = digest_of_files(Path(units.__file__).parent, "*.py")
     return digest([code, unit_definitions, sys.platform, platform.machine(), *map(version, _TOOLS)])
 
 

@@ -62,10 +62,12 @@ def assemble(
     slots = Slots(clock, control.period, control.slots)
     expansion = (Expansion if experiment.zones else Outdoors)(experiment, slots)
     found = list(configure(experiment.components, clock, run.order, expansion.signals, factory))
+    signals = [*expansion.signals.units, *controls]
+    parsed = with_arithmetic([each.component for each in found], signals)
+    found = [replace(each, component=c) for each, c in zip(found, parsed, strict=True)]
     found = hold_discrete_columns(found, expansion.signals)
     tables = [each.source for each in found if each.source]
-    signals = [*expansion.signals.units, *controls]
-    configured = with_arithmetic([each.component for each in found], signals)
+    configured = [each.component for each in found]
     if displace:
         configured = _displaced(configured, controls)
     caller, configured = join_caller(controls, configured, expansion.signals, expansion.commands)

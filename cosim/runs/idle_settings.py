@@ -60,7 +60,7 @@ def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator
                 yield f"{name}: `{key}` has no effect, since {cause}"
 
     if table.table:
-        yield from idle([*_OF_FMUS, "start_time"], "a table is no FMU")
+        yield from idle(_OF_FMUS, "a table is no FMU")
         return
     yield from idle(_OF_TABLES, "it is for a `table`")
     if isinstance(model, DirectController):

@@ -27,7 +27,7 @@ def run(folder, components, version=2, edits=(), **keys):
         if "table" not in table:
             table.setdefault("isolate", False)
     path = probe.experiment(folder, components, version)
-    result = cosim.run(path, out=folder / "out", overrides=keys)
+    result = cosim.run(path, out=folder / "out", overrides=keys, overwrite=True)
     return result.timeseries, "\n".join(result.summary["warnings"])
 
 
@@ -144,9 +144,10 @@ def test_a_list_of_another_shape_is_refused(value):
         parameters_of([f"A[{r},{c}]" for r in (1, 2) for c in (1, 2, 3)], value)
 
 
-def test_discrete_inputs_are_held_while_a_real_one_is_ramped(tmp_path):
+@pytest.mark.parametrize("count", ["s.n", "2 * s.n - s.n"])
+def test_discrete_inputs_are_held_while_a_real_one_is_ramped(tmp_path, count):
     (tmp_path / "s.csv").write_text("time,on,n\n0,0,0\n2,1,8\n3,1,8\n")
-    inputs = {"flag": "s.on", "count": "s.n", "u": "s.n"}
+    inputs = {"flag": "s.on", "count": count, "u": "s.n"}
     table, notes = run(tmp_path, {"s": {"table": "s.csv"}, "p": {"inputs": inputs}})
     assert list(table["s.on"]) == [0] * 8 + [1] * 4
     assert list(table["p.negated"]) == [1] * 9 + [0] * 3
@@ -178,4 +179,5 @@ def test_settings_without_effect_are_noted_also_in_the_stored_experiment(tmp_pat
         assert f"{idle} has no effect" in notes
     assert "these have no effect: [control]" in notes
     again = cosim.run(tmp_path / "out/experiment.toml", out=tmp_path / "again")
-    assert set(again.summary["warnings"]) <= set(notes.splitlines())
+    idle_again = [note for note in again.summary["warnings"] if "no effect" in note]
+    assert idle_again == [note for note in notes.splitlines() if "no effect" in note]
