@@ -4,7 +4,19 @@ BIN := $(VENV)/bin
 # More extras for `make test`, such as EXTRAS=cyipopt.
 EXTRAS ?=
 
-.PHONY: run test smoke lint fmus paper paper-quick bench docs clean
+# Tools that come from conda-forge, and the packages of each. `make test-<tool>` runs the tests
+# with the tool's name in theirs, in an environment of its own, and fails if one of them skips.
+CONDA_TOOLS := pyfmi
+CONDA_PACKAGES_pyfmi := pyfmi=2.21
+
+# What `make test-lowest` runs: something of each library.
+LOWEST := $(VENV)/lowest
+LOWEST_TESTS ?= tests/cli tests/experiment tests/inputs tests/inspection tests/reports \
+	tests/results tests/identify tests/controllers/mpc/test_supervisor.py \
+	tests/fmi/test_import.py tests/study/test_pool.py tests/test_comfort_fit.py tests/test_gym.py
+
+.PHONY: run test test-lowest $(CONDA_TOOLS:%=test-%)
+.PHONY: smoke lint fmus paper paper-quick bench docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
@@ -21,6 +33,12 @@ paper-quick: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/pytest -n auto
+
+$(CONDA_TOOLS:%=test-%): test-%: $(VENV)/conda/%/.installed
+	micromamba run -p $(abspath $(<D)) python -m pytest -k $* --require=$*
+
+test-lowest: $(LOWEST)/.installed$(EXTRAS)
+	$(LOWEST)/bin/pytest -n auto $(LOWEST_TESTS)
 
 smoke: $(VENV)/.installed
 	$(BIN)/cosim check experiments/*.toml
@@ -52,3 +70,17 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/.installed-dev$(EXTRAS): pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev$(EXTRAS:%=,%)]'
 	touch $@ $(VENV)/.installed
+
+$(VENV)/conda/%/.installed: Makefile pyproject.toml constraints.txt
+	rm -rf $(@D)
+	micromamba create --quiet -y -p $(abspath $(@D)) --override-channels -c conda-forge \
+		python=3.11 pip $(CONDA_PACKAGES_$*)
+	$(@D)/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[test]'
+	touch $@
+
+$(LOWEST)/.installed$(EXTRAS): pyproject.toml tests/lower_bounds.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tests/lower_bounds.py > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile -c $(LOWEST)/bounds.txt \
+		-e '.[comfort,dask,gym,test$(EXTRAS:%=,%)]'
+	touch $@

@@ -6,6 +6,8 @@ from hypothesis import settings
 import cosim
 from support import EXPERIMENTS
 
+pytest_plugins = ["required_tools"]
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Each property test is seeded by its own code, so one command draws the same examples each time.
 # Hypothesis also draws constants from the modules imported so far, so another choice or order of
