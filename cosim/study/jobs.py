@@ -4,19 +4,18 @@ import json
 import os
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cosim.cache import code_digest, digest, digest_of_files
+from cosim.cache import digest, digest_of_files
 from cosim.errors import InputError
 from cosim.experiment.document import as_document
 from cosim.experiment.overrides import with_paths
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import split_class
 from cosim.export.modelica_fmu import user_model
-from cosim.runs.summary import LIBRARIES
 from cosim.slave.companions import pack_controller
+from cosim.study.versions import Versions, imported_libraries, installed_versions
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,8 @@ class Job:
     document: dict[str, Any]
     """The experiment. Its paths start with a bundle's digest."""
     bundles: tuple[str, ...]
-    code: str
+    versions: Versions
+    """What the machine that does it must have installed."""
 
 
 class Packer:
@@ -49,7 +49,8 @@ class Packer:
         self.bundles: dict[str, Bundle] = {}
         self._packed: dict[tuple[Path, frozenset[str]], str] = {}
         self._read = cache(Path.read_bytes)
-        self._versions = [f"{name} {version(name)}" for name in LIBRARIES]
+        self._imports = cache(imported_libraries)
+        self._versions = cache(installed_versions)
 
     def job(self, name: str, experiment: Experiment) -> Job:
         """Returns the job of an experiment."""
@@ -72,8 +73,20 @@ class Packer:
             if isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 (any text is safe)
         ]
         content = json.dumps(document, default=str)
-        key = digest([name, content, *named, code_digest(), *self._versions])[:16]
-        return Job(key, name, document, tuple(dict.fromkeys(used)), code_digest())
+        versions = self._versions(self._optional_libraries(experiment, used))
+        key = digest([name, content, *named, json.dumps(versions)])[:16]
+        return Job(key, name, document, tuple(dict.fromkeys(used)), versions)
+
+    def _optional_libraries(self, experiment: Experiment, bundles: list[str]) -> frozenset[str]:
+        """Returns the libraries that the settings choose or the user's controllers import."""
+        libraries: set[str] = {table.backend for table in experiment.components.values()}
+        if experiment.control.solver == "cyipopt":
+            libraries.add("cyipopt")
+        for name in bundles:
+            for path, content in self.bundles[name].files.items():
+                if path.endswith(".py"):
+                    libraries |= self._imports(content)
+        return frozenset(libraries)
 
     def _pack(self, reference: Path, texts: frozenset[str]) -> str:
         """Bundles a file with its companions, and returns the path that a job uses for it."""

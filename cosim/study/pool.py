@@ -1,23 +1,17 @@
-"""Does jobs in worker processes, here or on a Dask cluster. A crash costs one job."""
+"""Does jobs in worker processes. A crash costs one job."""
 
-import atexit
 import os
-import warnings
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Any
 
 from cosim.child_process import ChildEnded, ChildProcess
-from cosim.errors import InputError, RunError
 from cosim.fmi.log import Excerpt, Log
 from cosim.study.jobs import Bundle, Job
 from cosim.study.worker import PRINTED, Reply
 
 Replies = Generator[tuple[Job, Reply], None, None]
 _JOBS_PER_PROCESS = 100  # a library that an FMU loads is never quite given back
-_PATIENCE = 3.0  # s without a result, after which the workers are counted
 
 
 class _Worker:
@@ -97,83 +91,3 @@ def locally(jobs: Sequence[Job], bundles: Mapping[str, Bundle], cores: int | Non
         workers.kill()
         threads.shutdown()
         workers.close()
-
-
-_ON_THIS_WORKER = Workers()
-atexit.register(_ON_THIS_WORKER.close)
-
-
-def _do_on_worker(job: Job, *bundles: Bundle) -> Reply:
-    return _ON_THIS_WORKER.do(job, *bundles)
-
-
-def _held(bundle: Bundle) -> Bundle:
-    return bundle
-
-
-def _finished(
-    client: Any, futures: list[Any], address: str, say: Callable[[str], None]
-) -> Iterator[Any]:
-    """Yields the futures as they finish, and says when the cluster has no workers."""
-    done: SimpleQueue[Any] = SimpleQueue()
-    for future in futures:
-        future.add_done_callback(done.put)
-    lost = RunError(f"The scheduler at {address} was lost. Start the sweep again.")
-    left, has_workers = len(futures), True
-    while left:
-        try:
-            future = done.get(timeout=_PATIENCE)
-        except Empty:
-            if client.status == "closed":
-                raise lost from None
-            with suppress(Exception):  # of many kinds, while the client loses its scheduler
-                had_workers, has_workers = has_workers, bool(client.nthreads())
-                if had_workers and not has_workers:
-                    say(f"The cluster has no workers. Waiting for one: dask worker {address}")
-            continue
-        if future.cancelled():
-            raise lost
-        left -= 1
-        yield future
-
-
-def on_cluster(
-    jobs: Sequence[Job], bundles: Mapping[str, Bundle], address: str, say: Callable[[str], None]
-) -> Replies:
-    """Yields each job with its reply as it finishes on the Dask cluster at `address`.
-
-    Raises:
-        InputError: Dask is not installed, or no scheduler answers.
-        RunError: The scheduler was lost.
-    """
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install the `dask` extra.") from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there: {error}"
-        ) from None
-    with client:
-        with warnings.catch_warnings(action="ignore"):  # of the size of the files
-            # As tasks, since scattered data is lost with the worker that holds it.
-            held = {name: client.submit(_held, b, pure=False) for name, b in bundles.items()}
-        pending = {
-            client.submit(
-                _do_on_worker,
-                job,
-                *(held[name] for name in job.bundles),
-                pure=False,
-                priority=-position,
-            ): job
-            for position, job in enumerate(jobs)
-        }
-        for future in _finished(client, list(pending), address, say):
-            try:
-                reply = future.result()
-            except Exception as error:
-                reply = Reply(error=f"The cluster could not do this run: {error!r}")
-            yield pending.pop(future), reply
-            future.release()

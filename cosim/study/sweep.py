@@ -13,7 +13,7 @@ from cosim import files
 from cosim.errors import RunError
 from cosim.process import on_interruption
 from cosim.runner import Progress
-from cosim.study import pool
+from cosim.study import cluster, pool
 from cosim.study.expansion import expand, read_study
 from cosim.study.figures import check_figures
 from cosim.study.jobs import Packer
@@ -84,7 +84,7 @@ def sweep(
         left = [job for key, job in distinct.items() if key not in done]
         write_table()
         replies = (
-            pool.on_cluster(left, packer.bundles, scheduler, say)
+            cluster.on_cluster(left, packer.bundles, scheduler, say)
             if scheduler
             else pool.locally(left, packer.bundles, cores)
         )

@@ -13,13 +13,13 @@ from pathlib import Path
 import tomli_w
 
 from cosim import files
-from cosim.cache import code_digest
 from cosim.child_process import ParentConnection
 from cosim.errors import CosimError, RunError
 from cosim.process import collect_garbage_rarely
 from cosim.runner import run_experiment
 from cosim.runs.cases import load_experiment
 from cosim.study.jobs import Bundle, Job
+from cosim.study.versions import differences, installed_versions
 from cosim.working_directory import WorkingDirectory
 
 WRITTEN, PRINTED = "written", "printed.log"
@@ -41,8 +41,8 @@ class Reply:
 
 def _run(job: Job, bundles: Mapping[str, Bundle], stage: Path) -> Reply:
     """Unpacks the job's files into `stage`, runs it, and returns its result folder."""
-    if job.code != code_digest():
-        raise RunError("The worker has another version of cosim. Install the same one there.")
+    if differing := differences(job.versions, installed_versions(job.versions)):
+        raise RunError(f"The worker has {differing}. Install the same versions there.")
     for name, bundle in bundles.items():
         if any(relative.endswith(".py") for relative in bundle.files):
             shutil.rmtree(stage / name, ignore_errors=True)  # an earlier run may have written there

@@ -2,14 +2,17 @@
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib.metadata import version
 
 import pandas as pd
 import pytest
 
+from cosim import InputError
 from cosim.study.sweep import sweep
 from processes import wait_for
 from studies import SHORT, study
@@ -17,6 +20,16 @@ from support import cli
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WORKER = ["dask", "worker", "--no-nanny", *LOOPBACK, "--nthreads"]
+WITHOUT_COSIM = """
+import sys
+
+class Absent:
+    def find_spec(self, name, *_):
+        if name == "cosim":
+            raise ModuleNotFoundError("No module named 'cosim'", name=name)
+
+sys.meta_path.insert(0, Absent())
+"""
 
 
 @pytest.fixture
@@ -25,8 +38,10 @@ def dask(gated, tmp_path):
     pytest.importorskip("distributed")
     with ExitStack() as stack:
 
-        def start(*command, **options):
+        def start(*command, site=None, **options):
             environment = os.environ | {"TMPDIR": str(tmp_path)}
+            if site:
+                environment["PYTHONPATH"] = str(site)
             command = [sys.executable, "-m", *map(str, command)]
             process = stack.enter_context(subprocess.Popen(command, env=environment, **options))
             stack.callback(process.terminate)
@@ -88,3 +103,67 @@ def test_a_sweep_says_that_it_waits_for_a_worker_and_ends_with_its_scheduler(gat
     (tmp_path / "gate2").unlink()
     assert "was lost. Start the sweep again." in client.stderr.read()
     assert list(pd.read_csv(tmp_path / "out/runs.csv")["status"]) == ["complete", "pending"]
+
+
+@pytest.fixture
+def sites(tmp_path):
+    """Folders that, first on a process's path, give it other versions or take cosim away."""
+    other, bare = tmp_path / "other", tmp_path / "bare"
+    (other / "scipy-0.9.dist-info").mkdir(parents=True)
+    (other / "scipy-0.9.dist-info/METADATA").write_text("Name: scipy\nVersion: 0.9\n")
+    (other / "sitecustomize.py").write_text(
+        "import platform\nplatform.python_version = lambda: '3.99.0'"
+    )
+    bare.mkdir()
+    (bare / "sitecustomize.py").write_text(WITHOUT_COSIM)
+    return other, bare
+
+
+def test_only_workers_with_the_same_versions_get_runs(gated, dask, sites, tmp_path):
+    start, address, _ = dask
+    other, bare = sites
+    command = ["cosim", "sweep", gated([*range(1, 7)]), "--out", tmp_path / "out"]
+    command += ["--scheduler", address]
+    start(*WORKER, 1, address, site=other)
+    refused = cli(*command[1:])
+    assert refused.returncode == 1
+    assert f"Python 3.99.0 instead of {platform.python_version()}" in refused.stderr
+    assert f"scipy 0.9 instead of {version('scipy')}" in refused.stderr
+    assert set(pd.read_csv(tmp_path / "out/runs.csv")["status"]) == {"pending"}
+
+    first = start(*WORKER, 1, address)
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as observer:
+        observer.wait_for_workers(2, timeout=120)
+    (tmp_path / "gate1").touch()
+    client = start(*command, stderr=subprocess.PIPE, text=True)
+    wait_for(lambda: (tmp_path / "at1").exists())
+    start(*WORKER, 1, address, site=bare)
+    assert any("gets no runs. It has no cosim installed" in line for line in client.stderr)
+    late = start(*WORKER, 1, address)
+    wait_for(lambda: len(list(tmp_path.glob("at?"))) > 1)  # while the first is still held up
+    (tmp_path / "gate1").unlink()
+    assert client.wait(120) == 0
+    workers = {int(file.read_text().split()[1]) for file in tmp_path.glob("at?")}
+    assert workers == {first.pid, late.pid}
+
+
+def test_a_scheduler_without_cosim_is_named(gated, dask, sites, tmp_path):
+    start, file = dask[0], tmp_path / "bare.json"
+    start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *LOOPBACK, site=sites[1])
+    wait_for(lambda: file.exists() and file.read_text().endswith("\n}"))
+    address = json.loads(file.read_text())["address"]
+    with pytest.raises(InputError, match="the scheduler has no cosim installed"):
+        sweep(gated([1]), tmp_path / "out", {}, scheduler=address)
+
+
+def test_a_library_that_a_controller_imports_counts_in_the_key(gated, tmp_path, monkeypatch):
+    path, info = gated([1]), tmp_path / "site/tomli_w-0.1.dist-info"
+    with (tmp_path / "gated.py").open("a") as file:
+        file.write("import tomli_w\n")
+    assert [sweep(path, tmp_path / "out", {}).reused for _ in range(2)] == [0, 1]
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text("Name: tomli_w\nVersion: 0.1\n")
+    monkeypatch.syspath_prepend(info.parent)  # here, but not in the run's process
+    tally = sweep(path, tmp_path / "out", {})
+    assert tally.reused == 0
+    assert "instead of 0.1" in tally.failures[0]
