@@ -211,13 +211,20 @@ def build(
 def inspect(
     file: Annotated[Path, typer.Argument(help="An FMU, an experiment, an SSP or a data file.")],
     assignments: Assignments = None,
+    with_locals: Annotated[
+        bool, typer.Option("--locals", help="List an FMU's local variables too.")
+    ] = False,
+    all_rows: Annotated[
+        bool, typer.Option("--all", help="List every row of an FMU's long tables.")
+    ] = False,
 ) -> None:
     """Show an FMU's ports, an experiment's wiring, or how a data file is understood."""
     from cosim.cli import terminal
     from cosim.experiment.overrides import parse_assignments
     from cosim.inspection import inspect_file
 
-    terminal.show_sections(inspect_file(file, parse_assignments(assignments or [])))
+    overrides = parse_assignments(assignments or [])
+    terminal.show_sections(inspect_file(file, overrides, with_locals, all_rows))
 
 
 @app.command()

@@ -9,6 +9,7 @@ from cosim.components.binding import Binding
 from cosim.components.factory import Factory
 from cosim.components.forecasts import forecast_subject
 from cosim.components.kind import Context, Loaded
+from cosim.components.overwrites import overwrite_notes
 from cosim.components.source import Source
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
@@ -91,7 +92,8 @@ def configure(
                 phase=clock.phase(component.period) if on_the_clock else 0,
             )
             source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
-            notes = [f"{name}: {note}" for note in (*loaded.notes, *binding.notes())]
+            remarks = (*loaded.notes, *binding.notes(), *overwrite_notes(component))
+            notes = [f"{name}: {note}" for note in remarks]
             yield Configured(component, source, notes)
 
 

@@ -1,5 +1,7 @@
 """Reads an experiment from TOML, and writes one back."""
 
+import json
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +11,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from cosim import files
-from cosim.errors import InputError
+from cosim.errors import InputError, listing
 from cosim.experiment.comfort import SEASONS
 from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import apply_override
@@ -18,8 +20,36 @@ from cosim.experiment.schema import FORMAT, Experiment
 Document = dict[str, Any]
 
 
+def _refuse_other_kinds(path: Path) -> None:
+    """Refuses a folder or a model in an experiment's place, and says what to do with it."""
+    suffix = path.suffix.lower()
+    if suffix == ".mo" or (path / "package.mo").is_file():
+        kind, key = "a Modelica model", "modelica"
+    elif path.is_dir():
+        if found := sorted(str(file) for file in path.glob("*.toml")):
+            raise InputError(f"{path} is a folder. Name one of its files: {listing(found)}.")
+        raise InputError(
+            f"{path} is a folder with no experiment. `cosim init {path}` writes examples into it."
+        )
+    elif suffix == ".py":
+        kind, key = "a Python file", "controller"
+    elif suffix == ".fmu":
+        kind, key = "an FMU", "fmu"
+    else:
+        return
+    drafting = f"\n`cosim inspect {path}` drafts its inputs and outputs." if key == "fmu" else ""
+    raise InputError(
+        f"{path} is {kind}, not an experiment. Name it in a file such as experiment.toml, "
+        "and give that to cosim:\n\n"
+        '[run]\nduration = "1h"\n\n'
+        f"[components.model]\n{key} = {json.dumps(path.as_posix(), ensure_ascii=False)}\n{drafting}"
+    )
+
+
 def read_toml(path: Path) -> Document:
     """Reads an experiment or a study file, and refuses a format that is too new."""
+    if os.path.exists(path):  # noqa: PTH110 (it never raises)
+        _refuse_other_kinds(path)
     text = files.read_text(path)
     try:
         document = tomllib.loads(text)

@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from cosim.components.overwrites import overwrite_pairs
 from cosim.errors import listing
 from cosim.fmi.model import Port
 from cosim.fmi.package import Package
@@ -21,8 +22,14 @@ _CAPABILITIES = {
 }
 
 
-def inspect_fmu(path: Path) -> Iterator[Section]:
-    """Yields an FMU's capabilities, its ports, and a draft of its `[components]` table."""
+def inspect_fmu(path: Path, with_locals: bool = False, all_rows: bool = False) -> Iterator[Section]:
+    """Yields an FMU's capabilities, its ports, and a draft of its `[components]` table.
+
+    Args:
+        path: The FMU.
+        with_locals: Whether to list its local variables too, all of them.
+        all_rows: Whether to list every row of a long table.
+    """
     with Package(path) as package:
         description, blueprint = package.description, package.blueprint()
         platforms = package.platforms + (["C sources"] if description.buildConfigurations else [])
@@ -45,19 +52,48 @@ def inspect_fmu(path: Path) -> Iterator[Section]:
                 f"{kind.capitalize()}: {', '.join(abilities) or 'no optional capabilities'}"
             )
     yield Section("\n".join(lines) + "\n")
-    inputs, outputs, settable, _ = blueprint.ports()
+    inputs, outputs, settable, local_variables = blueprint.ports()
     parameters = [
         port for port in settable if "parameter" in blueprint.elements[port.name].causality.lower()
     ]
-    for title, ports in (("Inputs", inputs), ("Outputs", outputs), ("Parameters", parameters)):
-        cut = f" (the first {_MAX_ROWS} of {len(ports)})" if len(ports) > _MAX_ROWS else ""
-        headings = ("name", "type", "unit", "start", "description")
+    pairs = overwrite_pairs({port.name: port for port in inputs})
+    inputs = _in_pairs(inputs, pairs)
+    limit = None if all_rows else _MAX_ROWS
+    yield _table("Inputs", inputs, limit)
+    if pairs:
         yield Section(
-            title + (cut if ports else ": none"),
-            headings,
-            [_row(port) for port in ports[:_MAX_ROWS]],
+            "Overwrites: each input acts only while its switch is 1, so bind both",
+            ("input", "switch"),
+            [list(pair) for pair in pairs.items()],
         )
-    yield Section(_draft(path, inputs, outputs))
+    yield _table("Outputs", outputs, limit)
+    yield _table("Parameters", parameters, limit)
+    if with_locals:
+        yield _table("Locals", local_variables, None)
+    elif local_variables:
+        yield Section(f"Locals: {len(local_variables)}, which --locals lists\n")
+    yield Section(_draft(path, inputs, outputs, pairs))
+
+
+def _in_pairs(inputs: Sequence[Port], pairs: Mapping[str, str]) -> list[Port]:
+    """Returns the inputs in their order, but with each switch right after its value."""
+    ports, switches = {port.name: port for port in inputs}, set(pairs.values())
+    ordered = []
+    for port in inputs:
+        if port.name not in switches:
+            ordered.append(port)
+        if port.name in pairs:
+            ordered.append(ports[pairs[port.name]])
+    return ordered
+
+
+def _table(title: str, ports: Sequence[Port], limit: int | None) -> Section:
+    rows = [_row(port) for port in ports[:limit]]
+    if not rows:
+        title += ": none"
+    elif len(rows) < len(ports):
+        title += f" (the first {len(rows)} of {len(ports)}; --all lists the rest)"
+    return Section(title, ("name", "type", "unit", "start", "description"), rows)
 
 
 def _row(port: Port) -> list[str]:
@@ -76,13 +112,19 @@ def _row(port: Port) -> list[str]:
     ]
 
 
-def _draft(path: Path, inputs: Sequence[Port], outputs: Sequence[Port]) -> str:
+def _draft(
+    path: Path, inputs: Sequence[Port], outputs: Sequence[Port], pairs: Mapping[str, str]
+) -> str:
+    switches = {switch: value for value, switch in pairs.items()}
+
     def key(name: str) -> str:
         return (
             name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
         )
 
-    def unit(port: Port) -> str:
+    def remark(port: Port) -> str:
+        if port.name in switches:
+            return f"set to 1, or {switches[port.name]} has no effect"
         return port.unit.name if port.unit else "no unit declared"
 
     table = f"components.{re.sub(r'[^a-z0-9_]+', '_', path.stem.lower())}"
@@ -93,8 +135,8 @@ def _draft(path: Path, inputs: Sequence[Port], outputs: Sequence[Port]) -> str:
             f"[{table}]",
             f"fmu = {json.dumps(path.as_posix(), ensure_ascii=False)}",
             f"\n[{table}.inputs]",
-            *(f"{key(p.name)} = {json.dumps(p.start or 0)}  # {unit(p)}" for p in inputs),
+            *(f"{key(p.name)} = {json.dumps(p.start or 0)}  # {remark(p)}" for p in inputs),
             f"\n[{table}.outputs]",
-            *(f'# {key(p.name)} = "<room>.<signal>"  # {unit(p)}' for p in outputs),
+            *(f'# {key(p.name)} = "<room>.<signal>"  # {remark(p)}' for p in outputs),
         ]
     )
