@@ -23,9 +23,8 @@ def load(table: ComponentTable, context: Context) -> Loaded:
         loaded = Loaded(model, parameters=fmu.take_run_start(model, context))
     else:
         if context.factory.standalone:
-            # Its texts may name files, which must be packed.
-            texts = {key: text for key, text in table.parameters.items() if isinstance(text, str)}
-            spec = replace(spec, starts=texts | {RUN_START: context.clock.start.isoformat()})
+            run_start = {RUN_START: context.clock.start.isoformat()}
+            spec = replace(spec, starts={**table.parameters, **run_start})
         path = context.factory.exported(spec, name if name.isascii() else "Controller")
         loaded = fmu.instance(path, table, context, origin=file)
     return replace(loaded, immediate=True, on_the_clock=True)

@@ -34,13 +34,22 @@ def cached(name: str, content: Iterable[str], build: Callable[[str], Mapping[str
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
             if not zipfile.is_zipfile(path):
-                _pack(build(key), path)
+                _pack(_built(name, build, key), path)
     except OSError as error:
         raise RunError(
             f"{name}.fmu cannot be built in {cache_folder()}: {error.strerror}.\n"
             "Set COSIM_CACHE to a folder that you can write to."
         ) from None
     return path
+
+
+def _built(name: str, build: Callable[[str], Mapping[str, bytes]], key: str) -> Mapping[str, bytes]:
+    """Returns the FMU's files. A failure to make them is not the cache's."""
+    try:
+        return build(key)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        raise RunError(f"{name}.fmu cannot be built: {place}{error.strerror or error}.") from None
 
 
 def _pack(members: Mapping[str, bytes], path: Path) -> None:

@@ -46,6 +46,7 @@ def compile_library(folder: Path, sources: Sequence[str], flags: Sequence[str] =
         *sources,
         *("-o", library, "-lm"),
     ]
+    (folder / library).unlink(missing_ok=True)
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if done.returncode != 0 or not (folder / library).exists():
         last_lines = "\n".join(done.stderr.strip().splitlines()[-15:])

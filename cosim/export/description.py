@@ -1,11 +1,18 @@
 """Writes an FMI 2.0 modelDescription.xml."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement
 
 from cosim import units
+
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NAME_PART = r"([A-Za-z_]\w*|'[\w !#$%&()*+,./:;<>=?@\[\]^{}|~-]+')(\[\d+(,\d+)*\])?"
+_PATH = rf"{_NAME_PART}(\.{_NAME_PART})*"
+_STRUCTURED_NAME = re.compile(rf"{_PATH}|der\({_PATH}\)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,7 @@ def describe(
     source_files: Sequence[str] = (),
 ) -> Element:
     """Returns the root element of the model description of a Co-Simulation FMU."""
+    is_structured = all(_STRUCTURED_NAME.fullmatch(variable.name) for variable in variables)
     root = Element(
         "fmiModelDescription",
         _attributes(
@@ -47,7 +55,7 @@ def describe(
             guid=guid,
             description=summary,
             generationTool=f"cosim {version('cosim')}",
-            variableNamingConvention="structured",
+            variableNamingConvention="structured" if is_structured else "flat",
         ),
     )
     kind = SubElement(
@@ -71,11 +79,16 @@ def describe(
 
 
 def _attributes(**values: object) -> dict[str, str]:
-    return {
-        key: str(value).lower() if isinstance(value, bool) else str(value)
-        for key, value in values.items()
-        if value is not None
-    }
+    return {key: _xml_text(value) for key, value in values.items() if value is not None}
+
+
+def _xml_text(value: object) -> str:
+    """Returns a value as XML Schema spells it, without characters that XML cannot hold."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and not math.isfinite(value):
+        return "NaN" if math.isnan(value) else str(value).upper()
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(value))
 
 
 def _display_conversion(variable: Variable) -> tuple[float, float] | None:

@@ -25,19 +25,20 @@ from cosim.slave.spec import ControllerSpec
 _SCRIPT = """\
 import ctypes
 
-from cosim.export.python_slave import PythonSlave
-
-# PythonFMU runs this file for every instance, and each time releases a reference to the module's
-# globals that it does not own. This gives it one to release.
-ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
-
-# It also keeps every class that it has seen, so each run of this file must show it the same one.
-ExportedController = globals().get("ExportedController")
-if ExportedController is None:
+# PythonFMU imports this file, and then runs it for every instance with locals of its own.
+if locals() is globals():
+    from cosim.export.python_slave import PythonSlave
 
     class ExportedController(PythonSlave):
         pass
+
+    # It leaks memory for each class in those locals. Finding none, it takes the one with no name.
+    globals()[""] = ExportedController
+else:
+    # Each time, it releases a reference to the module's globals that it does not own.
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 """
+_NEEDS_PYTHON = "This FMU needs Python with cosim installed, in the process that loads it."
 _CODE = "controller_code"
 
 
@@ -96,11 +97,12 @@ def _build(spec: ControllerSpec, slave: Slave, name: str, guid: str) -> dict[str
         )
         script.write_text(_SCRIPT)
         manifest.write_text(json.dumps({"name": name, "guid": guid, "spec": asdict(spec)}))
-        xml = describe(name, guid, summary or None, variables, {})
+        # PyFMI refuses to load an FMU that has needsExecutionTool, so only words say that.
+        xml = describe(name, guid, f"{summary} {_NEEDS_PYTHON}".strip(), variables, {})
         description.write_bytes(ElementTree.tostring(xml))
         try:
             built = FmuBuilder.build_FMU(
-                script, folder, [manifest, description], needsExecutionTool=False
+                script, folder, [manifest, description]
             )
         finally:
             while folder in sys.path:
@@ -108,7 +110,7 @@ def _build(spec: ControllerSpec, slave: Slave, name: str, guid: str) -> dict[str
             sys.modules.pop(module, None)
         with zipfile.ZipFile(built) as archive:
             # cosim brings PythonFMU along, and a packed copy would shadow it.
-            unwanted = ("resources/pythonfmu/", f"resources/{DESCRIPTION}")
+            unwanted = "resources/pythonfmu/"
             return {m: archive.read(m) for m in archive.namelist() if not m.startswith(unwanted)}
 
 

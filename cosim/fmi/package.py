@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -12,6 +13,7 @@ import fmpy
 from cosim.errors import InputError, listing
 from cosim.fmi.archive import unpack
 from cosim.fmi.model import Port
+from cosim.fmi.plain_path import plain_path
 from cosim.fmi.variables import NOT_NUMBERS, Element, read_elements, restore_attributes
 
 KINDS = {"co-simulation": "coSimulation", "model-exchange": "modelExchange"}
@@ -62,14 +64,15 @@ class Package:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        # Some FMUs cannot decode their resource URI, so the folder's name stays plain.
-        self._temporary = tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True)
-        self.folder = Path(self._temporary.name)
+        self._temporary = ExitStack()
         try:
-            unpack(path, self.folder)
+            folder = tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True)
+            unpacked = Path(self._temporary.enter_context(folder)).absolute()
+            unpack(path, unpacked)
+            self.folder = plain_path(unpacked, self._temporary)
             self.description = self._describe()
         except BaseException:
-            self._temporary.cleanup()
+            self._temporary.close()
             raise
         self.version = int(self.description.fmiVersion[0])
         self.kinds = [kind for kind, name in KINDS.items() if getattr(self.description, name)]
@@ -79,7 +82,7 @@ class Package:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._temporary.cleanup()
+        self._temporary.close()
 
     def _describe(self) -> Any:
         try:

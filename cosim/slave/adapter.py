@@ -69,7 +69,10 @@ class Slave:
             if name not in self.variables:
                 raise InputError(f"The controller has no {name}. {suggest(name, self.variables)}")
             declared = self.variables[name]
-            typed = str(start) if declared.type == "String" else float(start)
+            try:
+                typed = str(start) if declared.type == "String" else float(start)
+            except (TypeError, ValueError):
+                raise InputError(f"The controller's {name} is a number, not {start!r}.") from None
             self.variables[name] = replace(declared, start=typed)
 
     def interface(self) -> list[tuple[str, str, str, str | None, bool]]:

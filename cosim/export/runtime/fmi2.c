@@ -48,7 +48,7 @@ static int allowed(Instance *m, const char *function, int phases) {
 static void refresh(Instance *m) {
     double *values = m->state.values;
     if (m->state.up_to_date) return;
-    if (m->state.phase == INITIALISING) {
+    if (m->state.phase & (INSTANTIATED | INITIALISING)) {
         evaluate(model_initialise, values, m->results);
         memcpy(values, m->results, N_INITIALISED * sizeof(double));
     }
@@ -111,8 +111,9 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance,
                                fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
-    ENTER(INSTANTIATED);
+    ENTER(INSTANTIATED | INITIALISING);
     m->state.values[TIME] = start;
+    m->state.up_to_date = 0;
     return fmi2OK;
 }
 
@@ -145,11 +146,12 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real length, fmi2Boole
     };
     ENTER(STEPPING);
     double *now = &m->state.values[TIME];
-    if (!(fabs(time - *now) <= 1e-9 * fmax(1, fabs(time))) || !(length > 0) || !isfinite(length))
+    double slack = 1e-9 * fmax(fmax(1, length), fabs(time));
+    if (!(fabs(time - *now) <= slack) || !(length > 0) || !isfinite(length))
         return report(m, fmi2Error, "cannot step %g s from %g s: the FMU is at %g s", length, time, *now);
     *now = time;
     m->state.up_to_date = 0;
-    Outcome outcome = integrate(&m->workspace, &m->state, time + length);
+    Outcome outcome = integrate(&m->workspace, &m->state, length);
     if (outcome != SOLVED)
         return report(m, fmi2Error, "%s cannot be integrated past %.9g s: %s",
                       variables[m->workspace.culprit].name, *now, CAUSES[outcome]);
@@ -171,9 +173,10 @@ static fmi2Status set_value(Instance *m, fmi2ValueReference reference, Type type
     return fmi2OK;
 }
 
+/* The standard has no reading before initialisation, but importers do it, and it changes nothing. */
 #define ACCESSORS(getter, setter, CType, type)                                                    \
     fmi2Status getter(fmi2Component c, const fmi2ValueReference vr[], size_t n, CType out[]) {    \
-        ENTER(ANY_PHASE & ~INSTANTIATED);                                                         \
+        ENTER(ANY_PHASE);                                                                         \
         refresh(m);                                                                               \
         for (size_t i = 0; i < n; i++) {                                                          \
             if (!known(m, vr[i], type)) return fmi2Error;                                         \

@@ -1,6 +1,7 @@
 /* Error-controlled integration by the extrapolated, linearly implicit midpoint rule of Bader and
  * Deuflhard. The rule keeps its order with any matrix for the Jacobian, so zero serves until the
- * model proves stiff. A step never crosses a jump of the rates: jumps are found by bisection. */
+ * model proves stiff. A step never crosses a jump of the rates: jumps are found by bisection.
+ * Time is counted from the communication point, so a late start leaves it as finely resolved. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -26,6 +27,8 @@ typedef struct {
     double table[LEVELS][N + 1];
     double change[N + 1];
     double correction[N + 1];
+    double noise[N + 1]; /* how much each rate changes with the rounding of the model's time */
+    double start, elapsed;
     int pivots[N + 1];
     double *jacobian; /* and after it the factorised matrix */
     int mode_changed;
@@ -38,7 +41,7 @@ static double scale_of(const State *state, int i) {
 
 static void rates_at(Workspace *w, const State *state, const double *increment, double elapsed) {
     EACH(i) w->trial[i] = state->values[i] + increment[i];
-    w->trial[TIME] = state->values[TIME] + elapsed;
+    w->trial[TIME] = w->start + (w->elapsed + elapsed);
     evaluate(model_rates, w->trial, w->rates);
     for (int i = N; i < N + N_MODES; i++) w->mode_changed |= w->rates[i] != w->first_rates[i];
 }
@@ -59,6 +62,22 @@ static void estimate_jacobian(Workspace *w, const State *state) {
         }
         w->change[j] = 0;
     }
+}
+
+static void estimate_noise(Workspace *w, const State *state) {
+    EACH(i) w->change[i] = 0;
+    w->mode_changed = 0;
+    rates_at(w, state, w->change, 4 * DBL_EPSILON * fabs(state->values[TIME]));
+    EACH(i) {
+        double change = fabs(w->rates[i] - w->first_rates[i]);
+        w->noise[i] = isfinite(change) && !w->mode_changed ? change : 0;
+    }
+}
+
+/* No step can be more exact than the noise in its rates, which a fast state forgets. */
+static double allowed_error(const Workspace *w, const State *state, int i, double length) {
+    double decay = state->stiff ? fabs(w->jacobian[i * N + i]) : 0;
+    return TOLERANCE * scale_of(state, i) + w->noise[i] * length / (1 + decay * length);
 }
 
 /* LU of I - h J, with row pivoting. */
@@ -130,7 +149,7 @@ static double attempt(Workspace *w, const State *state, double length, int *leve
         if (level == 0) continue;
         error = 0;
         EACH(i) {
-            double own = fabs(w->table[0][i] - w->table[1][i]) / (TOLERANCE * scale_of(state, i));
+            double own = fabs(w->table[0][i] - w->table[1][i]) / allowed_error(w, state, i, length);
             if (isnan(own)) own = INFINITY;
             if (own > error) error = own, w->culprit = i;
         }
@@ -138,21 +157,26 @@ static double attempt(Workspace *w, const State *state, double length, int *leve
     return error;
 }
 
+/* Advances the state by `end` seconds. */
 static Outcome integrate(Workspace *w, State *state, double end) {
     double *values = state->values;
-    double shortest = fmax(8 * DBL_EPSILON * fabs(end), 1e-14 * (end - values[TIME]));
+    double shortest = 1e-14 * end;
     double jump_before = INFINITY;
     int misses = 0;
     memcpy(w->trial, values, sizeof w->trial);
-    for (int attempts = 0; values[TIME] < end; attempts++) {
+    w->start = values[TIME];
+    w->elapsed = 0;
+    EACH(i) w->noise[i] = 0;
+    for (int attempts = 0; w->elapsed < end; attempts++) {
         if (attempts == MAX_ATTEMPTS) return TOO_MANY_STEPS;
         evaluate(model_rates, values, w->first_rates);
         EACH(i) if (!isfinite(w->first_rates[i])) return w->culprit = i, NOT_FINITE;
 
-        double stop = fmin(end, jump_before), remaining = stop - values[TIME];
+        double stop = fmin(end, jump_before), remaining = stop - w->elapsed;
         if (remaining <= shortest) {
             EACH(i) values[i] += remaining * w->first_rates[i];
-            values[TIME] = stop;
+            w->elapsed = stop;
+            values[TIME] = w->start + stop;
             jump_before = INFINITY;
             continue;
         }
@@ -162,10 +186,11 @@ static Outcome integrate(Workspace *w, State *state, double end) {
             if (!w->jacobian) return NO_MEMORY;
             estimate_jacobian(w, state);
         }
+        if (misses > 0) estimate_noise(w, state);
         int bisecting = jump_before <= end, level;
         double length = fmin(state->step_size, bisecting ? remaining / 2 : remaining);
-        double next = length == remaining ? stop : values[TIME] + length;
-        length = next - values[TIME];
+        double next = length == remaining ? stop : w->elapsed + length;
+        length = next - w->elapsed;
         double error = attempt(w, state, length, &level);
         if (w->mode_changed) {
             jump_before = next;
@@ -174,7 +199,8 @@ static Outcome integrate(Workspace *w, State *state, double end) {
         double growth = fmin(10, fmax(0.05, 0.8 * pow(error, -1.0 / (2 * level + 1))));
         if (error <= 1) {
             EACH(i) values[i] += w->table[0][i];
-            values[TIME] = next;
+            w->elapsed = next;
+            values[TIME] = w->start + next;
             /* Unused levels are order in reserve, and a step cut short says little of the next. */
             if (level < LEVELS - 1) growth = fmax(growth, 2);
             state->step_size = growth < 1 ? length * growth : fmax(state->step_size, length * growth);
