@@ -80,7 +80,6 @@ def _compile(package: Package, blueprint: Blueprint) -> None:
         for configuration in package.description.buildConfigurations
         if configuration.modelIdentifier == blueprint.identifier and configuration.sourceFileSets
     ]
-    lacking = f"{package.path} has no {blueprint.library.name} for {package.own_platform}"
     if not configurations:
         offered = (
             f"It has binaries for {listing(package.platforms)}"
@@ -88,9 +87,10 @@ def _compile(package: Package, blueprint: Blueprint) -> None:
             else "It has no binaries"
         )
         raise InputError(
-            f"{lacking}. {offered}, and no sources. "
+            f"{package.path} has no {blueprint.library.name} for {package.own_platform}. "
+            f"{offered}, and no sources. "
             "Export it again for this platform, or with its C sources."
         )
-    binary = compiled_binary(package.path, package.folder, configurations[0], lacking)
+    binary = compiled_binary(package.path, package.folder, configurations[0])
     blueprint.library.parent.mkdir(parents=True, exist_ok=True)
     blueprint.library.write_bytes(binary)

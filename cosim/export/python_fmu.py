@@ -101,9 +101,7 @@ def _build(spec: ControllerSpec, slave: Slave, name: str, guid: str) -> dict[str
         xml = describe(name, guid, f"{summary} {_NEEDS_PYTHON}".strip(), variables, {})
         description.write_bytes(ElementTree.tostring(xml))
         try:
-            built = FmuBuilder.build_FMU(
-                script, folder, [manifest, description]
-            )
+            built = FmuBuilder.build_FMU(script, folder, [manifest, description])
         finally:
             while folder in sys.path:
                 sys.path.remove(folder)

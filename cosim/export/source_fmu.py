@@ -24,18 +24,19 @@ print("", *(name for name in sys.stdin.read().split() if hasattr(library, name))
 """
 
 
-def compiled_binary(fmu: Path, unpacked: Path, configuration: Any, lacking: str) -> bytes:
+def compiled_binary(fmu: Path, unpacked: Path, configuration: Any) -> bytes:
     """Returns the FMU's library, which is compiled unless it is cached.
 
     Args:
         fmu: The FMU's file.
         unpacked: Its unpacked folder.
         configuration: FMPy's build configuration.
-        lacking: Names the missing binary, to begin a refusal with.
 
     Raises:
         InputError: The sources are absent, or give no library with the FMI functions.
     """
+    binary = configuration.modelIdentifier + fmpy.sharedLibraryExtension
+    lacking = f"{fmu} has no binary for this machine ({binary} for {fmpy.platform_tuple})"
     groups = configuration.sourceFileSets
     folder = unpacked.resolve() / "sources"
     listed = {name: _within(fmu, folder, name) for group in groups for name in group.sourceFiles}

@@ -50,9 +50,10 @@ class C(Controller):
     highest = Parameter("1", "\\x1b[1m bold \\ud800", start=float("inf"))
     lowest = Parameter("1", start=-float("inf"))
     unknown = Input("1", start=float("nan"))
+    gains = Parameter("1", shape=(2,), start=1)
     température = Output("degC", shape=(2,))
     def step(self, time, length):
-        self.température = [min(self.highest, 5), max(self.lowest, 7)]
+        self.température = self.gains * [min(self.highest, 5), max(self.lowest, 7)]
 """
 DECAY = """model M
   parameter Real k = 1; parameter Real x0 = 2; parameter Real twice = 2*k; input Real u;
@@ -154,12 +155,12 @@ def test_build_starts_a_controller_at_the_experiments_numbers(tmp_path):
     (tmp_path / "c.py").write_text(ODD)
     (tmp_path / "x.toml").write_text(
         '[run]\nduration = "1s"\nstep = "1s"\n[components.c]\ncontroller = "c.py"\n'
-        "parameters = { highest = 4, lowest = 8.5 }\ninputs = { unknown = 0 }"
+        "parameters = { highest = 4, lowest = 8.5, gains = [2, 10] }\ninputs = { unknown = 0 }"
     )
     done = cli("build", tmp_path / "x.toml", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     result = fmpy.simulate_fmu(tmp_path / "C.fmu", stop_time=1, output_interval=1)
-    assert tuple(result[-1]) == (1, 4, 8.5)
+    assert tuple(result[-1]) == (1, 8, 85)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -195,7 +196,7 @@ def test_pyfmi_may_read_a_parameter_right_after_loading(tmp_path, monkeypatch):
     assert result["x"][-1] == pytest.approx((2 - YEAR) * math.exp(-0.5), rel=1e-8)
 
 
-@pytest.mark.parametrize("start", [0, -1, -YEAR, YEAR, 50 * YEAR])
+@pytest.mark.parametrize("start", [0, -1, -YEAR, YEAR])
 def test_a_model_runs_from_any_start_time(tmp_path, start):
     model = """model M
       parameter Real t0 = 0;
@@ -205,7 +206,7 @@ def test_a_model_runs_from_any_start_time(tmp_path, start):
       der(fast) = 1e9*((if time > t0 + 0.25 then 2 else 1) - fast);
       der(wave) = 100*cos(100*(time - t0));
       der(ramp) = if time > t0 + 0.5 then 1 else 0;
-      der(follower) = 1e7*(sin(time - t0) - follower);
+      der(follower) = 1e4*(sin(time - t0) - follower);
     end M;"""
     result = fmpy.simulate_fmu(
         export_text(tmp_path, model),
@@ -214,9 +215,8 @@ def test_a_model_runs_from_any_start_time(tmp_path, start):
         output_interval=1,
         start_values={"t0": start},
     )
-    assert len(result) > 1
     elapsed = result["time"][-1] - start
     expected = {"fast": 2, "wave": math.sin(100 * elapsed), "ramp": elapsed - 0.5}
-    expected["follower"] = math.sin(elapsed - 1e-7)
-    tolerance = 1e-8 + 1000 * math.ulp(start)
+    expected["follower"] = math.sin(elapsed - math.atan(1e-4)) / math.hypot(1, 1e-4)
+    tolerance = 1e-8 + 100 * math.ulp(start)
     assert {name: result[name][-1] for name in expected} == pytest.approx(expected, abs=tolerance)

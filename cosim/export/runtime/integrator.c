@@ -27,8 +27,7 @@ typedef struct {
     double table[LEVELS][N + 1];
     double change[N + 1];
     double correction[N + 1];
-    double noise[N + 1]; /* how much each rate changes with the rounding of the model's time */
-    double start, elapsed;
+    double start, elapsed; /* the communication point, and the seconds since */
     int pivots[N + 1];
     double *jacobian; /* and after it the factorised matrix */
     int mode_changed;
@@ -62,22 +61,6 @@ static void estimate_jacobian(Workspace *w, const State *state) {
         }
         w->change[j] = 0;
     }
-}
-
-static void estimate_noise(Workspace *w, const State *state) {
-    EACH(i) w->change[i] = 0;
-    w->mode_changed = 0;
-    rates_at(w, state, w->change, 4 * DBL_EPSILON * fabs(state->values[TIME]));
-    EACH(i) {
-        double change = fabs(w->rates[i] - w->first_rates[i]);
-        w->noise[i] = isfinite(change) && !w->mode_changed ? change : 0;
-    }
-}
-
-/* No step can be more exact than the noise in its rates, which a fast state forgets. */
-static double allowed_error(const Workspace *w, const State *state, int i, double length) {
-    double decay = state->stiff ? fabs(w->jacobian[i * N + i]) : 0;
-    return TOLERANCE * scale_of(state, i) + w->noise[i] * length / (1 + decay * length);
 }
 
 /* LU of I - h J, with row pivoting. */
@@ -149,7 +132,7 @@ static double attempt(Workspace *w, const State *state, double length, int *leve
         if (level == 0) continue;
         error = 0;
         EACH(i) {
-            double own = fabs(w->table[0][i] - w->table[1][i]) / allowed_error(w, state, i, length);
+            double own = fabs(w->table[0][i] - w->table[1][i]) / (TOLERANCE * scale_of(state, i));
             if (isnan(own)) own = INFINITY;
             if (own > error) error = own, w->culprit = i;
         }
@@ -166,7 +149,6 @@ static Outcome integrate(Workspace *w, State *state, double end) {
     memcpy(w->trial, values, sizeof w->trial);
     w->start = values[TIME];
     w->elapsed = 0;
-    EACH(i) w->noise[i] = 0;
     for (int attempts = 0; w->elapsed < end; attempts++) {
         if (attempts == MAX_ATTEMPTS) return TOO_MANY_STEPS;
         evaluate(model_rates, values, w->first_rates);
@@ -186,7 +168,6 @@ static Outcome integrate(Workspace *w, State *state, double end) {
             if (!w->jacobian) return NO_MEMORY;
             estimate_jacobian(w, state);
         }
-        if (misses > 0) estimate_noise(w, state);
         int bisecting = jump_before <= end, level;
         double length = fmin(state->step_size, bisecting ? remaining / 2 : remaining);
         double next = length == remaining ? stop : w->elapsed + length;
@@ -208,7 +189,7 @@ static Outcome integrate(Workspace *w, State *state, double end) {
             state->step_size = length * growth;
             if (state->step_size < shortest / 4) return STEP_TOO_SMALL;
         }
-        misses += !bisecting;
+        misses += !bisecting || error > 1;
     }
     return SOLVED;
 }
