@@ -56,6 +56,7 @@ def inspect_fmu(path: Path, with_locals: bool = False, all_rows: bool = False) -
     parameters = [
         port for port in settable if "parameter" in blueprint.elements[port.name].causality.lower()
     ]
+    parameters.sort(key=lambda port: port.name.startswith("_"))  # the exporter's options go last
     pairs = overwrite_pairs({port.name: port for port in inputs})
     inputs = _in_pairs(inputs, pairs)
     limit = None if all_rows else _MAX_ROWS

@@ -21,7 +21,8 @@ _packages = cache(metadata.packages_distributions)
 
 def installed_versions(libraries: Iterable[str] = ()) -> Versions:
     """Returns the versions here of Python, cosim, what every run uses, and these libraries."""
-    versions = {"Python": platform.python_version(), "cosim's code": code_digest()[:12]}
+    python = ".".join(platform.python_version_tuple()[:2])  # machines seldom share a patch release
+    versions = {"Python": python, "cosim's code": code_digest()[:12]}
     for name in sorted({*_LIBRARIES, *libraries} - versions.keys()):
         try:
             versions[name] = metadata.version(name)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import platform
 import shutil
 import subprocess
 import sys
@@ -112,7 +111,7 @@ def sites(tmp_path):
     (other / "scipy-0.9.dist-info").mkdir(parents=True)
     (other / "scipy-0.9.dist-info/METADATA").write_text("Name: scipy\nVersion: 0.9\n")
     (other / "sitecustomize.py").write_text(
-        "import platform\nplatform.python_version = lambda: '3.99.0'"
+        "import platform\nplatform.python_version_tuple = lambda: ('3', '99', '0')"
     )
     bare.mkdir()
     (bare / "sitecustomize.py").write_text(WITHOUT_COSIM)
@@ -127,7 +126,7 @@ def test_only_workers_with_the_same_versions_get_runs(gated, dask, sites, tmp_pa
     start(*WORKER, 1, address, site=other)
     refused = cli(*command[1:])
     assert refused.returncode == 1
-    assert f"Python 3.99.0 instead of {platform.python_version()}" in refused.stderr
+    assert f"Python 3.99 instead of 3.{sys.version_info.minor}" in refused.stderr
     assert f"scipy 0.9 instead of {version('scipy')}" in refused.stderr
     assert set(pd.read_csv(tmp_path / "out/runs.csv")["status"]) == {"pending"}
 
