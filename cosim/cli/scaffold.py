@@ -1,6 +1,7 @@
 """Writes files for users to keep: the examples, and built FMUs."""
 
 import shutil
+import sys
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
@@ -48,6 +49,13 @@ def build_fmus(
             fmus |= {
                 f"{n}_{suffix}": p for n, p in baseline.fmus.items() if p not in case.fmus.values()
             }
+    for name, table in experiment.components.items():
+        if table.fmu and table.parameters:
+            print(
+                f"Note: components.{name}: {table.fmu.name} is copied as it is. "
+                f"In the other tool, set {listing(table.parameters)}.",
+                file=sys.stderr,
+            )
     return [_copy(path, out / f"{name}.fmu") for name, path in fmus.items()]
 
 

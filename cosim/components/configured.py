@@ -59,8 +59,8 @@ def configure(
 ) -> Iterator[Configured]:
     """Yields a component for each table and each of its repeats. `order` is `run.order`."""
     for name, keys in tables.items():
-        context = Context(f"components.{name}", clock, factory)
         for repeat in keys.rooms or [""]:
+            context = Context(f"components.{name}", clock, factory, repeat)
             try:
                 loaded = _LOADERS[keys.component_kind](keys, context)
             except InputError as error:

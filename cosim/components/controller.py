@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from cosim.components import fmu
-from cosim.components.binding import Binding
 from cosim.components.kind import Context, Loaded
-from cosim.errors import InputError
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.values import split_class
 from cosim.fmi.direct import DirectController
@@ -25,16 +23,8 @@ def load(table: ComponentTable, context: Context) -> Loaded:
         loaded = Loaded(model, parameters=fmu.take_run_start(model, context))
     else:
         if context.factory.standalone:
-            run_start = {RUN_START: context.clock.start.isoformat()}
-            spec = replace(spec, starts=_start_values(spec, table) | run_start)
+            starts = fmu.start_values(DirectController(spec), table, context)
+            spec = replace(spec, starts=starts | {RUN_START: context.clock.start.isoformat()})
         path = context.factory.exported(spec, name if name.isascii() else "Controller")
         loaded = fmu.instance(path, table, context, origin=file)
     return replace(loaded, immediate=True, on_the_clock=True)
-
-
-def _start_values(spec: ControllerSpec, table: ComponentTable) -> dict[str, float | str]:
-    """Returns the table's parameters by scalar name. Texts may name files, which must be packed."""
-    try:
-        return dict(Binding("", table, DirectController(spec), "").parameters())
-    except InputError:  # a name differs by room, or is wrong, which the component's binding reports
-        return {key: text for key, text in table.parameters.items() if isinstance(text, str)}

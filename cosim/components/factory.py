@@ -85,6 +85,10 @@ class Factory:
         """Returns an instance of a built-in Modelica model, in this process."""
         return in_process(self.package(self.exported(source, name)).blueprint())
 
+    def unlisted_model(self, source: ModelSource, name: str) -> Model:
+        """Returns an instance of a Modelica model to look at. Its FMU stays out of `files`."""
+        return in_process(self._packages.unpacked(self.exported(source, name)).blueprint())
+
     def controller_model(
         self, spec: ControllerSpec, name: str, starts: Mapping[str, float]
     ) -> Model:

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from cosim.components import clocks
+from cosim.components.binding import Binding
 from cosim.components.kind import Context, Loaded
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
@@ -29,6 +30,16 @@ def take_run_start(model: Model, context: Context) -> dict[str, ParameterValue]:
     if model.parameters.pop(RUN_START, None) is None:
         return {}
     return {RUN_START: context.clock.start.isoformat()}
+
+
+def start_values(
+    model: Model, table: ComponentTable, context: Context
+) -> dict[str, ParameterValue]:
+    """Returns the table's parameters by scalar name, for a standalone FMU to start at."""
+    try:
+        return Binding(context.key, table, model, context.room).parameters()
+    except InputError:  # the component's own binding reports it
+        return {}
 
 
 def instance(

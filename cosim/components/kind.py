@@ -17,6 +17,8 @@ class Context:
     """The table's name in the file, for messages."""
     clock: Clock
     factory: Factory
+    room: str = ""
+    """What `{room}` stands for, in a table that is repeated."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,9 @@ def load(table: ComponentTable, context: Context) -> Loaded:
     """Exports the model, or finds it in the cache."""
     assert table.modelica is not None
     source = user_model(*split_class(table.modelica))
-    path = context.factory.exported(source, source.name.rpartition(".")[2])
-    loaded = fmu.instance(path, table, context)
+    factory, name = context.factory, source.name.rpartition(".")[2]
+    if factory.standalone and table.parameters:
+        starts = fmu.start_values(factory.unlisted_model(source, name), table, context)
+        source = replace(source, starts={key: float(value) for key, value in starts.items()})
+    loaded = fmu.instance(factory.exported(source, name), table, context)
     return replace(loaded, notes=[*loaded.notes, *clocks.clock_notes(table, context.clock)])

@@ -62,7 +62,8 @@ def user_model(path: Path, name: str | None) -> ModelSource:
 
 
 def _cache_key(model: ModelSource) -> list[str]:
-    return [model.name, model.modifications, *(digest_of_files(r, "*.mo") for r in model.roots)]
+    texts = (digest_of_files(root, "*.mo") for root in model.roots)
+    return [model.name, model.modifications, repr(sorted(model.starts.items())), *texts]
 
 
 def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
@@ -73,7 +74,7 @@ def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
     from cosim.export.modelica.codegen import Program
     from cosim.export.modelica.equations import ExplicitModel
 
-    program = Program(ExplicitModel(flatten(model)))
+    program = Program(ExplicitModel(flatten(model)), model.starts)
     sources = {path.name: path.read_bytes() for path in _RUNTIME.iterdir()}
     sources |= {file: text.encode() for file, text in program.sources(name, guid).items()}
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder:

@@ -16,7 +16,7 @@ from cosim.export.python_fmu import export_controller
 from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
 from cosim.slave.spec import ControllerSpec
-from support import cli, export_text
+from support import EXPERIMENTS, cli, export_text
 
 YEAR = 365 * 86400
 FAILING = """
@@ -54,6 +54,15 @@ class C(Controller):
     température = Output("degC", shape=(2,))
     def step(self, time, length):
         self.température = self.gains * [min(self.highest, 5), max(self.lowest, 7)]
+"""
+NAMED = """
+from cosim import Controller, Output, Parameter
+
+class C(Controller):
+    place = Parameter(start="")
+    y = Output("1")
+    def step(self, time, length):
+        self.y = int(self.place[-1])
 """
 DECAY = """model M
   parameter Real k = 1; parameter Real x0 = 2; parameter Real twice = 2*k; input Real u;
@@ -161,6 +170,44 @@ def test_build_starts_a_controller_at_the_experiments_numbers(tmp_path):
     assert done.returncode == 0, done.stderr
     result = fmpy.simulate_fmu(tmp_path / "C.fmu", stop_time=1, output_interval=1)
     assert tuple(result[-1]) == (1, 8, 85)
+
+
+def build(folder, tables):
+    (folder / "x.toml").write_text(f'[run]\nduration = "1s"\nstep = "1s"\n{tables}')
+    return cli("build", folder / "x.toml", "--out", folder / "out")
+
+
+def test_build_starts_each_modelica_model_at_its_tables_numbers(tmp_path):
+    (tmp_path / "M.mo").write_text(DECAY)
+    table = '[components.{}]\nmodelica = "M.mo"\ninputs.u = 0\nparameters = {{ {} }}\n'
+    done = build(tmp_path, table.format("a", "k = 0.25, x0 = 3, z = 5") + table.format("b", ""))
+    assert done.returncode == 0, done.stderr
+    expected = {
+        "M": [3 * math.exp(-0.5), 5 * math.exp(-0.25)],
+        "M_2": [2 * math.exp(-2), math.exp(-1)],
+    }
+    assert {path.stem for path in (tmp_path / "out").iterdir()} == set(expected)
+    for name, values in expected.items():
+        last = fmpy.simulate_fmu(tmp_path / f"out/{name}.fmu", stop_time=1, output_interval=1)[-1]
+        assert [last["x"], last["z"]] == pytest.approx(values, rel=1e-9)
+
+
+def test_build_names_the_parameters_that_a_copied_fmu_lacks(tmp_path):
+    fmu = export_text(tmp_path, DECAY)
+    done = build(tmp_path, f"[components.a]\nfmu = '{fmu}'\ninputs.u = 0\nparameters.x0 = 3")
+    assert done.returncode == 0, done.stderr
+    assert "M.fmu is copied as it is. In the other tool, set x0." in done.stderr
+
+
+def test_build_gives_each_room_its_own_controller(tmp_path):
+    (tmp_path / "c.py").write_text(NAMED)
+    rooms = ["office1", "office2"]
+    table = {"controller": f"'{tmp_path}/c.py'", "rooms": rooms, "parameters.place": "'{room}'"}
+    settings = (f"--set=components.c.{key}={value}" for key, value in table.items())
+    done = cli("build", EXPERIMENTS / "s1.toml", "--out", tmp_path, *settings)
+    assert done.returncode == 0, done.stderr
+    for name, number in {"C": 1, "C_2": 2}.items():
+        assert fmpy.simulate_fmu(tmp_path / f"{name}.fmu", stop_time=1)["y"][-1] == number
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,7 +1,7 @@
 """Lays out an explicit model's variables, and writes the C that runtime/model.h declares."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,11 +28,11 @@ class Program:
     One array holds every value: initialised ones, computed ones, given ones, then the time.
     """
 
-    def __init__(self, model: ExplicitModel) -> None:
-        self._model, self._symbols = model, model.symbols
+    def __init__(self, model: ExplicitModel, starts: Mapping[str, float]) -> None:
+        self._model, self._symbols, self._starts = model, model.symbols, starts
         self._states = {state.name for state in model.states}
         self._knowns = self._states | {scalar.name for scalar in model.with_role(Role.INPUT)}
-        self._defaults = {s.name: self._symbols.start(s) for s in model.with_role(Role.PARAMETER)}
+        self._defaults = {s.name: self._start(s) for s in model.with_role(Role.PARAMETER)}
         self._initialised = [*model.states, *model.with_role(Role.FREE_PARAMETER)]
         self._computed = [
             scalar
@@ -45,6 +45,11 @@ class Program:
             *map(self._derivative, model.states),
             *map(self._variable, self._computed + self._given),
         ]
+
+    def _start(self, scalar: Scalar) -> Any:
+        if scalar.name in self._starts:
+            return ca.SX(self._starts[scalar.name])
+        return self._symbols.start(scalar)
 
     def _number(self, expression: Any | None) -> float | None:
         value = None if expression is None else substituted(expression, self._defaults)
@@ -64,7 +69,7 @@ class Program:
             initial = "exact"
         if variability == "continuous" and kind != "Real":
             variability = "discrete"
-        start = scalar.value if scalar.role is Role.CONSTANT else self._symbols.start(scalar)
+        start = scalar.value if scalar.role is Role.CONSTANT else self._start(scalar)
         return Variable(
             name=scalar.name,
             causality=causality,

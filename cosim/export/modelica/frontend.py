@@ -1,7 +1,8 @@
 """Flattens a Modelica model with rumoca. No other module imports it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
 
@@ -31,6 +32,8 @@ class ModelSource:
     roots: tuple[Path, ...]
     """Package folders and single files."""
     modifications: str = ""
+    starts: Mapping[str, float] = field(default_factory=dict)
+    """New start values for variables that the FMU lets a tool set, by scalar name."""
 
 
 @dataclass(frozen=True)
