@@ -75,6 +75,7 @@ class Instance(FmuModel):
             self._set(others)
             if blueprint.version == 2:
                 fmu.setupExperiment(**experiment)
+                self._set(others)  # some FMUs read them in that call, and 20-sim's reset them
                 fmu.enterInitializationMode()
             else:
                 fmu.enterInitializationMode(**experiment)

@@ -76,6 +76,8 @@ class PyFmiCoSimulation(FmuModel):
             fmu.setup_experiment(
                 tolerance is not None, tolerance or 0.0, start_time, True, stop_time
             )
+            for parameter, value in parameters.items():  # 20-sim's FMUs have just reset them
+                fmu.set(parameter, value)
             fmu.enter_initialization_mode()
 
     def writer(self, variables: Sequence[str], buffer: Array) -> Transfer:

@@ -125,6 +125,17 @@ def test_inspect_drafts_a_table_that_runs(tmp_path):
     )
 
 
+@pytest.mark.parametrize("backend", ["fmpy", "pyfmi"])
+def test_parameters_are_there_for_the_set_up_and_outlast_it(tmp_path, backend):
+    pytest.importorskip(backend)
+    members, set_up = probe.members(), "return set_up(p, start, has_stop, stop);"
+    reads_and_resets = "p->v[BYTE] = p->v[GAIN], p->v[GAIN] = 1; "
+    members["sources/all.c"] = members["sources/all.c"].replace(set_up, reads_and_resets + set_up)
+    probe.pack(tmp_path / "Probe.fmu", members)
+    table = run(tmp_path, {"p": {"backend": backend, "parameters": {"gain": 2}}}).timeseries
+    assert (table["p.byte"][1], table["p.x"][1]) == pytest.approx((2, 2 * 0.25))
+
+
 @pytest.mark.parametrize("isolate", [True, False])
 def test_pyfmi_gives_the_same_numbers(tmp_path, isolate):
     pytest.importorskip("pyfmi")

@@ -34,7 +34,6 @@ def test_a_set_can_lie_within_its_fmu(first_row, tmp_path):
     assert first_row(component("a", inside), files={"resources/Probe.fmu": fmu})["a.echo"] == 7
 
 
-@pytest.mark.xfail(reason="FMPy does not read relativeQuantity on a variable")
 def test_a_difference_of_temperatures_gets_no_offset(first_row):
     row = first_row(
         component("a", binding({"u": 'Real value="5" unit="degC"'})),
