@@ -107,10 +107,18 @@ def _row(port: Port) -> list[str]:
     return [
         port.name,
         port.type,
-        port.unit.name if port.unit else "",
+        _unit_text(port),
         start,
         port.description or "",
     ]
+
+
+def _unit_text(port: Port) -> str:
+    """Returns the unit as the key `units` would state it."""
+    if port.unit is None:
+        return ""
+    is_difference = port.difference and port.unit.is_temperature
+    return f"{port.unit.name} difference" if is_difference else port.unit.name
 
 
 def _draft(
@@ -126,7 +134,7 @@ def _draft(
     def remark(port: Port) -> str:
         if port.name in switches:
             return f"set to 1, or {switches[port.name]} has no effect"
-        return port.unit.name if port.unit else "no unit declared"
+        return _unit_text(port) or "no unit declared"
 
     table = f"components.{re.sub(r'[^a-z0-9_]+', '_', path.stem.lower())}"
     return "\n".join(

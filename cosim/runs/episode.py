@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cosim import files
-from cosim.components.kelvin import refuse_undeclared_kelvin
+from cosim.components.kelvin import refuse_false_kelvin, refuse_undeclared_kelvin
 from cosim.experiment.document import as_toml
 from cosim.master.loop import Master
 from cosim.reports.report import write_report
@@ -36,6 +36,7 @@ class Episode(ExitStack):
             values = self.master.signals() if assembly.configured else {}
             for component in assembly.configured:
                 refuse_undeclared_kelvin(component, assembly.wiring, values)
+                refuse_false_kelvin(component, assembly.wiring, values)
             self.push(stack.pop_all())
 
     def write_experiment(self, folder: Path) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cosim import files
 from cosim.components.configured import own_variables
+from cosim.components.kelvin import undeclared_difference_notes
 from cosim.experiment.values import format_duration
 from cosim.inputs.series import Origin
 from cosim.master.loop import Master
@@ -24,7 +25,8 @@ def summarise(
 ) -> dict[str, Any]:
     """Returns the summary of the steps that the master has handed to the record."""
     assembly, run = case.assembly, case.experiment.run
-    final = {signal: value for signal, value in master.signals().items() if math.isfinite(value)}
+    values = master.signals()
+    final = {signal: value for signal, value in values.items() if math.isfinite(value)}
     controls = list(assembly.caller.controls)
     return {
         "format": FORMAT,
@@ -50,6 +52,11 @@ def summarise(
             *assembly.notes,
             *assembly.forecasts.notes(forecast_signals),
             *assembly.caller.notes(),
+            *(
+                note
+                for component in assembly.configured
+                for note in undeclared_difference_notes(component, assembly.wiring, values)
+            ),
             *master.warnings(),
             *record.plans.notes(),
         ],

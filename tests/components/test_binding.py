@@ -64,6 +64,34 @@ def test_a_declared_difference_gets_no_offset(tmp_path, version, attributes, exp
     )
 
 
+@pytest.mark.parametrize("binding", ["s.v", "s.v + 1"])
+def test_a_difference_that_nobody_declared_is_noted_and_the_remedy_works(tmp_path, binding):
+    def reaching(value, **keys):
+        (tmp_path / "s.csv").write_text(f"time,v [K]\n0,{value}\n9,{value}\n")
+        probe = {"inputs": {"u": binding}, "units": {"u": "degC"}}
+        table, notes = run(tmp_path, {"s": {"table": "s.csv", **keys}, "p": probe})
+        return table["p.echo"].iloc[-1] - binding.count("1"), notes
+
+    assert 'units = { "v" = "difference" } to s' in reaching(5)[1]
+    for (value, notes), expected in [
+        (reaching(5, units={"v": "difference"}), 5),
+        (reaching(278.15), 5),
+    ]:
+        assert value == pytest.approx(expected)
+        assert "absolute temperature" not in notes
+
+
+def test_celsius_that_is_declared_as_kelvin_cannot_take_over_the_weather(tmp_path):
+    (tmp_path / "s.csv").write_text("time,v [K]\n0,21\n1e6,21\n")
+    source = {"table": str(tmp_path / "s.csv"), "outputs": {"v": "outdoor.T"}}
+    keys = {"run.duration": "10min", "control.strategy": "schedule", "components.s": source}
+    with pytest.raises(cosim.InputError, match=r"21 K, which makes outdoor\.T -252\.15 degC"):
+        cosim.run(EXPERIMENTS / "s1.toml", out=tmp_path / "out", overrides=keys)
+    source["units"] = {"v": "degC"}
+    result = cosim.run(EXPERIMENTS / "s1.toml", out=tmp_path / "again", overrides=keys)
+    assert set(result.timeseries["outdoor.T"]) == {21}
+
+
 def test_celsius_without_its_offset_is_celsius(tmp_path):
     defined = '<UnitDefinitions><Unit name="degC"><BaseUnit K="1"/></Unit></UnitDefinitions>'
     edits = declaring(2, "u", 'unit="degC"') | {"<TypeDefinitions>": rf"{defined}\g<0>"}

@@ -1,6 +1,8 @@
 """What the back end translates, against closed forms, and what it refuses."""
 
 import math
+import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -169,3 +171,29 @@ def test_outputs_list_what_they_depend_on(tmp_path):
 def test_a_users_model_can_use_the_spot_package(tmp_path):
     fmu = export_text(tmp_path, "model M extends Spot.Room(T_start=300); end M;")
     assert simulate_fmu(fmu, stop_time=1)["T"][0] == 300
+
+
+def test_a_temperature_marked_as_not_absolute_is_exported_as_a_difference(tmp_path):
+    marked = ["typed", "second", "aliased", "port", "own", "named", "row[1]", "row[2]"]
+    text = """model M
+      package SI
+        type Rise = Real(quantity="ThermodynamicTemperature", unit="K") "a; b"
+          annotation(absoluteValue=false);
+        type Level = Real(unit="K") /* absoluteValue=false */ annotation(absoluteValue=true);
+      end SI;
+      type Rise = SI.Rise(min=-50);
+      type Lift = Rise;
+      connector Out = output SI.Rise;
+      output SI.Rise typed(start=1, nominal=2) = max(1, 2), second = 1;
+      output Lift aliased = 1;
+      Out port = 1;
+      output Real plain(unit="K") = 1, own(unit="K") = 1 annotation(absoluteValue=false);
+      output Real named(unit="K", quantity="TemperatureDifference") = 1;
+      output Rise[2] row = {1, 2};
+      output Rise overruled = 1 annotation(absoluteValue=true);
+      output SI.Level level = 1;
+    end M;"""
+    with zipfile.ZipFile(export_text(tmp_path, text)) as fmu:
+        root = ElementTree.fromstring(fmu.read("modelDescription.xml"))
+    found = root.iterfind(".//Real[@relativeQuantity='true']/..")
+    assert sorted(variable.get("name") for variable in found) == sorted(marked)

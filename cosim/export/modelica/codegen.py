@@ -80,7 +80,7 @@ class Program:
             description=declaration["description"],
             unit=declaration["unit"],
             display_unit=declaration["display_unit"],
-            relative=declaration["quantity"] == "TemperatureDifference",
+            relative=declaration in self._symbols.differences,
             minimum=self._number(self._symbols.attribute(scalar, "min")),
             maximum=self._number(self._symbols.attribute(scalar, "max")),
             nominal=self._number(self._symbols.attribute(scalar, "nominal")),

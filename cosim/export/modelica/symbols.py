@@ -9,6 +9,7 @@ import casadi as ca
 
 from cosim.export.modelica import arrays
 from cosim.export.modelica.arrays import Value
+from cosim.export.modelica.differences import Differences
 from cosim.export.modelica.expressions import Translator
 from cosim.export.modelica.frontend import FlatModel
 from cosim.export.modelica.sources import Node
@@ -45,6 +46,7 @@ class Symbols:
     def __init__(self, flat: FlatModel) -> None:
         self._data = flat.data
         self._sources = flat.sources
+        self.differences = Differences(flat.sources)
         self._declarations: dict[str, Node] = flat.data["variables"]
         self._structural = self._structural_parameters()
         self._values: dict[str, Value] = {}
