@@ -203,6 +203,8 @@ class Binding:
         for other in ("inputs", "outputs", "parameters"):
             others = getattr(self._model, other)
             if name in others or arrays.elements_of(name, others):
+                if section == "units":
+                    return "this is a parameter, and never converted. Give it in the model's unit."
                 remedy = f"this is one of its {other}. Move it there."
                 if (section, other) == ("inputs", "parameters"):
                     remedy += " It is not tunable, so it cannot follow a signal."

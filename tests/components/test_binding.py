@@ -109,6 +109,11 @@ def test_the_key_units_overrules_the_declared_unit(tmp_path, given, expected):
     assert ("not in the declared K" in notes) == (given != "difference")
 
 
+def test_the_key_units_does_not_pretend_to_convert_a_parameter(tmp_path):
+    with pytest.raises(cosim.InputError, match="a parameter, and never converted"):
+        run(tmp_path, {"p": {"parameters": {"fault_time": 1}, "units": {"fault_time": "h"}}})
+
+
 def test_an_unknown_unit_connects_only_to_itself(tmp_path):
     assert fed(tmp_path, "clo", 2, edits=declaring(2, "u", 'unit="clo"'))[0] == 2
     with pytest.raises(cosim.InputError, match="C could be degC"):

@@ -10,9 +10,9 @@ import fmpy
 import pytest
 from fmpy.validation import validate_fmu
 
-from cosim import RunError
+from cosim import RunError, units
 from cosim.building import catalog
-from cosim.export import compiler
+from cosim.export import cache, compiler
 from cosim.export.python_fmu import export_controller
 from cosim.slave.spec import ControllerSpec
 from support import EXPERIMENTS, ROOT, cli, export_text
@@ -85,6 +85,15 @@ def test_an_edit_of_the_modelica_changes_the_next_run(run, tmp_path, monkeypatch
     (package / file).write_text((package / file).read_text().replace(old, new))
     after = run("s1.toml", night).timeseries["office1.T"][1]
     assert (21 - after) / (21 - before) == pytest.approx(2, rel=1e-3)
+
+
+def test_an_edit_of_a_unit_changes_the_key_of_built_fmus(tmp_path, monkeypatch):
+    copy = shutil.copytree(units.__path__[0], tmp_path / "units")
+    monkeypatch.setattr(units, "__file__", str(copy / "__init__.py"))
+    uncached = cache._exporter_digest.__wrapped__
+    before = uncached()
+    (copy / "symbols.py").write_text("")
+    assert uncached() != before
 
 
 def test_the_compiler_is_cc_then_the_path_then_ziglang(monkeypatch):

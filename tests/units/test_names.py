@@ -12,11 +12,13 @@ PUBLISHED = {
     "s": {"min": 60, "h": 3600, "hr": 3600, "d": 86400, "ms": 1e-3, "µs": 1e-6},
     "m3": {"gal": 3.785412e-3, "l": 1e-3, "dm3": 1e-3, "ft³": 2.831685e-2},
     "m3/s": {"cfm": 4.719474e-4, "CFM": 4.719474e-4, "gpm": 6.309020e-5, "l/min": 1.666667e-5},
-    "m/s": {"fpm": 5.08e-3, "mph": 0.44704, "km/h": 0.2777778, "m s⁻¹": 1},
+    "m/s": {"fps": 0.3048, "fpm": 5.08e-3, "mph": 0.44704, "km/h": 0.2777778, "m s⁻¹": 1},
     "kg/s": {"kg/h": 2.777778e-4, "lb/h": 1.259979e-4},
     "J": {"Btu": 1055.056, "kWh": 3.6e6, "kW.h": 3.6e6, "therm": 1.05506e8, "MMBtu": 1.055056e9},
     "W": {"Btu/h": 0.2930711, "BTU/hr": 0.2930711, "MBH": 293.0711, "ton": 3516.853, "hp": 745.7},
     "Pa": {"psi": 6894.757, "inH2O": 249.0889, "in. w.g.": 249.0889, "inHg": 3386.389, "hPa": 100},
+    "N/m2": {"psf": 47.88026, "psid": 6894.757},
+    "kg/kg": {"kgWater/kgDryAir": 1},
     "W/(m2.K)": {"Btu/(h·ft²·°F)": 5.678263, "Btu/h-ft2-degF": 5.678263, "W/m2K": 1, "W/m2/K": 1},
     "J/(kg.K)": {"Btu/(lb.degF)": 4186.8, "kJ/kgK": 1e3, "J/kg-K": 1, "J/(kg*degC)": 1},
     "lx": {"lux": 1, "fc": 10.76391},
@@ -76,6 +78,7 @@ def test_celsius_has_its_offset_in_any_spelling(name):
 def test_turns_are_not_radians():
     assert convert(60, "rpm", "Hz") == pytest.approx(1)
     assert convert(60, "rpm", "1/min") == pytest.approx(60)
+    assert convert(60, "r/min", "Hz") == pytest.approx(1)
     rpm, rate = units.parse("rpm"), units.parse("1/s")
     assert units.conversion(rpm, rate) is None
     assert "turns or radians" in units.mismatch(rpm, rate)
