@@ -243,7 +243,7 @@ def test_pyfmi_may_read_a_parameter_right_after_loading(tmp_path, monkeypatch):
     assert result["x"][-1] == pytest.approx((2 - YEAR) * math.exp(-0.5), rel=1e-8)
 
 
-@pytest.mark.parametrize("start", [0, -1, -YEAR, YEAR])
+@pytest.mark.parametrize("start", [0, -1, -YEAR, YEAR, 50 * YEAR])
 def test_a_model_runs_from_any_start_time(tmp_path, start):
     model = """model M
       parameter Real t0 = 0;

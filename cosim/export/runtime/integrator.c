@@ -171,6 +171,9 @@ static Outcome integrate(Workspace *w, State *state, double end) {
         int bisecting = jump_before <= end, level;
         double length = fmin(state->step_size, bisecting ? remaining / 2 : remaining);
         double next = length == remaining ? stop : w->elapsed + length;
+        /* Fast states follow the rounding of the time, so a step ends on a time that has none. */
+        double exact = (w->start + next) - w->start;
+        if (next < stop && exact < stop && fabs(exact - next) < length / 16) next = exact;
         length = next - w->elapsed;
         double error = attempt(w, state, length, &level);
         if (w->mode_changed) {
