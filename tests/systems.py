@@ -11,6 +11,7 @@ NAMESPACES = " ".join(
 UNITS = """<Units>
   <ssc:Unit name="K"><ssc:BaseUnit K="1"/></ssc:Unit>
   <ssc:Unit name="degC"><ssc:BaseUnit K="1" offset="273.15"/></ssc:Unit>
+  <ssc:Unit name="degF"><ssc:BaseUnit K="1"/></ssc:Unit>
   <ssc:Unit name="m"><ssc:BaseUnit m="1"/></ssc:Unit>
   <ssc:Unit name="league"><ssc:BaseUnit m="1" factor="4828"/></ssc:Unit>
 </Units>"""
@@ -21,7 +22,7 @@ EXPERIMENT = f'<DefaultExperiment stopTime="1">{STEP}</DefaultExperiment>'
 _PROBE_KINDS = {
     "input": ("u", "count", "flag", "vector"),
     "output": ("echo", "kelvin", "next", "negated", "doubled", "mode_out"),
-    "parameter": ("fault_time",),
+    "parameter": ("fault_time", "gain"),
     "local": ("der(x)",),
 }
 

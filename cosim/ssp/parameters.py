@@ -1,6 +1,6 @@
 """Reads the parameter bindings of all levels, and settles which value each name gets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
@@ -11,7 +11,8 @@ from cosim.ssp import documents
 from cosim.ssp.documents import required
 from cosim.ssp.resources import Resources
 from cosim.ssp.structure import Structure, about, joined
-from cosim.ssp.transfers import Transfer, read_units, unit_of
+from cosim.ssp.transfers import Transfer
+from cosim.ssp.unit_definitions import UnitDefinitions
 from cosim.units import Unit
 
 _MIME_TYPES = {
@@ -53,7 +54,7 @@ class _BindingReader:
     resources: Resources
     fmu: Package | None
 
-    def settings(self, binding: Element, units: Mapping[str, Unit]) -> dict[str, Setting]:
+    def settings(self, binding: Element, units: UnitDefinitions) -> dict[str, Setting]:
         """Returns a binding's settings by name, after its prefix and its mapping."""
         content = self._content(binding, "ParameterValues/ParameterSet")
         prefix = binding.get("prefix", "")
@@ -89,13 +90,13 @@ class _BindingReader:
         return documents.read_xml(file, source, tag)
 
 
-def _parameters(content: Element, units: Mapping[str, Unit]) -> Iterator[tuple[str, Setting]]:
-    defined = {**units, **read_units(content)}
+def _parameters(content: Element, units: UnitDefinitions) -> Iterator[tuple[str, Setting]]:
+    defined = UnitDefinitions(content, outer=units)
     for parameter in content.iterfind("Parameters/Parameter"):
         name, typed = required(parameter, "name"), documents.type_element(parameter)
         if typed is None:
             raise InputError(f'{name} has no value. Give it one, as <ssv:Real value="1"/>.')
-        yield name, Setting(_values(typed, name), unit_of(typed, defined))
+        yield name, Setting(_values(typed, name), defined.unit_of(typed))
 
 
 def _values(typed: Element, name: str) -> tuple[ParameterValue, ...]:

@@ -9,7 +9,8 @@ from cosim.errors import InputError, suggest
 from cosim.fmi.package import Package
 from cosim.ssp.documents import required, type_element
 from cosim.ssp.resources import Resources
-from cosim.ssp.transfers import Transfer, read_units, unit_of
+from cosim.ssp.transfers import Transfer
+from cosim.ssp.unit_definitions import UnitDefinitions
 from cosim.units import Unit
 
 _FMU_TYPE = "application/x-fmu-sharedlibrary"
@@ -63,7 +64,7 @@ class Structure:
 
     def __init__(self, description: Element, resources: Resources) -> None:
         self._resources = resources
-        self.units = read_units(description)
+        self.units = UnitDefinitions(description)
         self.components: dict[str, Component] = {}
         self.elements: dict[str, Element] = {}
         """The systems and components. Each comes before those that it holds."""
@@ -94,7 +95,7 @@ class Structure:
         self.elements[name] = element
         self.connectors[name] = {}
         for declared in element.iterfind("Connectors/Connector"):
-            unit = unit_of(type_element(declared), self.units)
+            unit = self.units.unit_of(type_element(declared))
             connector = Connector(
                 name, required(declared, "name"), required(declared, "kind"), unit
             )

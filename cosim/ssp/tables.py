@@ -76,12 +76,11 @@ class Tables:
         """Returns the unit of a connector's numbers. The description overrules the FMU."""
         if connector.owner not in self._variables:
             return connector.unit
-        own = self._elements(connector)[0].port.unit
-        if connector.unit is None or own is None:
-            return connector.unit or own
-        if connector.unit.name == own.name and own.exponents is not None:
+        port = self._elements(connector)[0].port
+        own, declared = port.unit, connector.unit
+        if declared is None or (own and own.name == declared.name and own.exponents is not None):
             return own
-        return replace(connector.unit, relative=own.relative)
+        return replace(declared, relative=declared.relative or port.difference)
 
     def _label_units(self, name: str) -> None:
         """Hands on the units that connectors add to an FMU's, and notes those that differ."""
@@ -144,12 +143,12 @@ class Tables:
     def _bind_signal(self, chain: Sequence[Connector]) -> None:
         """Binds the input at the end of a chain to the variable at its start."""
         source, target = chain[0], chain[-1]
-        if any(element.causality != "input" for element in self._elements(target)):
-            raise InputError(
-                f"it is no input, and a connection from a component, here {source}, to a "
-                "parameter is not supported. Give it a value in a parameter set."
-            )
         sources, targets = self._elements(source), self._elements(target)
+        if not all(each.causality == "input" or each.port.tunable for each in targets):
+            raise InputError(
+                f"it is no input and no tunable parameter, so it cannot follow {source}. Give it "
+                "a value in a parameter set."
+            )
         if len(sources) != len(targets):
             raise InputError(f"takes {len(targets)} values, but {source} has {len(sources)}.")
         steps = operations(self._unit(source), self._route(chain))
@@ -173,7 +172,8 @@ class Tables:
     def _unit_in_experiment(self, connector: Connector) -> Unit | None:
         """Returns the unit by which the master converts a variable."""
         label = self.tables[connector.owner].get("units", {}).get(connector.name)
-        return units.parse(label) if label else self._elements(connector)[0].port.unit
+        port = self._elements(connector)[0].port
+        return units.parse(label, port.difference) if label else port.unit
 
     def _record(self, output: Connector) -> None:
         """Has an output of the root system recorded under its own name, if it is a mere alias."""

@@ -18,32 +18,6 @@ _MAP_ENTRY_PARSERS: dict[str, Callable[[str, str], ParameterValue]] = {
 }
 
 
-def read_units(document: Element) -> dict[str, Unit]:
-    """Returns the units that a system description or a parameter set defines, by name."""
-    defined = {}
-    for unit in document.iterfind("Units/Unit"):
-        name, base = required(unit, "name"), unit.find("BaseUnit")
-        if base is not None:
-            exponents = tuple(
-                parse_integer(base.get(symbol, "0"), f"{symbol} of the unit {name}")
-                for symbol in units.BASES
-            )
-            factor, offset = number(base, "factor", 1.0), number(base, "offset", 0.0)
-            if factor == 0:
-                raise InputError(f"the unit {name} has a factor of 0.")
-            defined[name] = Unit(name, exponents, factor, offset)
-    return defined
-
-
-def unit_of(typed: Element | None, defined: Mapping[str, Unit]) -> Unit | None:
-    """Returns the unit of an element such as <Real unit="K">, if it names one."""
-    name = None if typed is None else typed.get("unit")
-    if not name:
-        return None
-    # Parameter sets from CAD tools define "m", and then refer to it as "[m]".
-    return defined.get(name) or defined.get(name.strip("[]")) or units.parse(name)
-
-
 @dataclass(frozen=True)
 class Linear:
     """The function factor × value + offset."""

@@ -49,7 +49,7 @@ def translate(path: Path, overrides: Mapping[str, Any]) -> Translation:
             name: tables.tables[name] | timing.keys_of(name, component)
             for name, component in structure.components.items()
         }
-        notes = [*timing.notes, *tables.notes]
+        notes = [*timing.notes, *structure.units.notes, *tables.notes]
         if variants := resources.other_variants():
             notes.append(
                 f"this is the package's {file.name}. To run {listing(variants)}, unzip the package "

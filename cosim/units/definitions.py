@@ -12,8 +12,8 @@ _ROUNDING = 1e-4
 _OPEN_TO_DEFINITION = re.compile(r"^[^K%1]$|\btons?\b|/[^(]*[.* ]", re.IGNORECASE)
 
 
-def defined(definition: Unit) -> tuple[Unit, str | None]:
-    """Returns the unit that an FMU means, and a note if its name and its definition disagree.
+def defined(definition: Unit, author: str = "the FMU") -> tuple[Unit, str | None]:
+    """Returns the unit that `author` means, and a note if its name and its definition disagree.
 
     The name counts where the definition shows one of the usual slips of exporters: no offset, no
     factor, an inverted factor or another dimension. Otherwise the definition counts.
@@ -25,7 +25,7 @@ def defined(definition: Unit) -> tuple[Unit, str | None]:
         return definition, None
     if _agree(named, definition):
         return named, None
-    said = f"the FMU defines {name} as {_in_base_units(definition)}"
+    said = f"{author} defines {name} as {_in_base_units(definition)}"
     if _is_slip(named, definition):
         return named, f"{said}. It is taken for the usual {name}, {_in_base_units(named)}"
     return definition, f"{said}, and that is used. The usual {name} is {_in_base_units(named)}"

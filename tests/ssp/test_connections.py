@@ -96,3 +96,30 @@ def test_a_local_variable_can_be_a_source(simulate):
         component("a", binding({"u": 2})), component("b"), connection("a.der(x)", "b.u")
     ).timeseries
     assert table["b.echo"].iloc[-1] == 3
+
+
+def test_a_tunable_parameter_can_be_a_target(simulate):
+    table = simulate(
+        component("a", binding({"u": 0.5})), component("b"), connection("a.echo", "b.gain")
+    ).timeseries
+    assert table["b.x"].iloc[-1] == pytest.approx(0.5 * 0.75)
+
+
+def test_a_known_unit_that_the_description_defines_wrongly_keeps_its_meaning(simulate):
+    result = simulate(
+        component("a", units={"kelvin": "K"}),
+        component("b", units={"u": "degF"}),
+        connection("a.kelvin", "b.u"),
+    )
+    assert result.timeseries["b.echo"].iloc[0] == pytest.approx(21 * 1.8 + 32)
+    assert any("the system defines degF as 1 K" in note for note in result.summary["warnings"])
+
+
+def test_a_difference_whose_unit_only_the_connector_gives_gets_no_offset(first_row):
+    row = first_row(
+        component("a", binding({"u": 5}), units={"echo": "degC"}),
+        component("b", units={"u": "K"}),
+        connection("a.echo", "b.u"),
+        units={"echo": 'relativeQuantity="true"'},
+    )
+    assert row["b.echo"] == 5

@@ -36,7 +36,7 @@ def refusal(path):
         ([A, B, connection("a.echo", "b.echo")], "give it no direction"),
         ([A, B, connection("a.echo", "b.u"), connection("a.kelvin", "b.u")], "feeds b.u already"),
         ([A, B, connection("a.echo", "b.vector")], "has no variable vector"),
-        ([A, B, connection("a.echo", "b.fault_time")], "to a parameter is not supported"),
+        ([A, B, connection("a.echo", "b.fault_time")], "no input and no tunable parameter"),
         ([A, B, connection("a.echo", "b.u", attributes='endIndices="0"')], "endIndices"),
         ([A, B, connection("a.next", "b.count", lookup("Integer", {1: 2}))], "IntegerMapping"),
         ([A, B, connection("a.next", "b.count", linear(0.5, 0))], "takes a real signal"),
