@@ -126,8 +126,10 @@ def test_inspect_drafts_a_table_that_runs(tmp_path):
 
 
 @pytest.mark.parametrize("backend", ["fmpy", "pyfmi"])
-def test_parameters_are_there_for_the_set_up_and_outlast_it(tmp_path, backend):
+def test_parameters_are_there_for_the_set_up_and_outlast_it(tmp_path, monkeypatch, backend):
     pytest.importorskip(backend)
+    if backend == "pyfmi":  # it terminates an FMU once more when it frees it
+        monkeypatch.delenv("PROBE_OBJECTIONS")
     members, set_up = probe.members(), "return set_up(p, start, has_stop, stop);"
     reads_and_resets = "p->v[BYTE] = p->v[GAIN], p->v[GAIN] = 1; "
     members["sources/all.c"] = members["sources/all.c"].replace(set_up, reads_and_resets + set_up)

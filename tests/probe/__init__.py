@@ -45,9 +45,10 @@ def _causality(kind, causality):
 
 
 def _fmi2():
+    derivatives = {"der(x)": ' derivative="1"'}
     variables = "".join(
         f'<ScalarVariable name="{name}" valueReference="{reference}" {_causality(kind, causality)}>'
-        f"<{kind}{_details(kind, start)}/></ScalarVariable>"
+        f"<{kind}{_details(kind, start)}{derivatives.get(name, '')}/></ScalarVariable>"
         for reference, (name, kind, causality, start) in enumerate(VARIABLES)
     )
     outputs = "".join(

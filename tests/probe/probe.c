@@ -418,6 +418,13 @@ int fmi2GetBooleanStatus(Probe *p, int kind, int *out) {
     *out = p->terminating;
     return OK;
 }
+/* PyFMI loads no FMU that lacks one of these. */
+#define UNUSED(name) int fmi2##name(Probe *p) { return object(p, __func__, "not implemented"); }
+UNUSED(Reset) UNUSED(GetString) UNUSED(SetRealInputDerivatives) UNUSED(GetRealOutputDerivatives)
+UNUSED(CancelStep) UNUSED(GetStatus) UNUSED(GetRealStatus) UNUSED(GetIntegerStatus)
+UNUSED(GetStringStatus)
+const char *fmi2GetVersion(void) { return "2.0"; }
+const char *fmi2GetTypesPlatform(void) { return "default"; }
 int fmi2GetDerivatives(Probe *p, double *dx, size_t n) { return get_derivatives(p, dx, n); }
 int fmi2NewDiscreteStates(Probe *p, EventInfo *info) {
     int status = update_discrete_states(p);
