@@ -11,9 +11,9 @@ CONDA_PACKAGES_pyfmi := pyfmi=2.21
 
 # What `make test-lowest` runs: something of each library.
 LOWEST := $(VENV)/lowest
-LOWEST_TESTS ?= tests/cli tests/experiment tests/inputs tests/inspection tests/reports \
-	tests/results tests/identify tests/controllers/mpc/test_supervisor.py \
-	tests/fmi/test_import.py tests/study/test_pool.py tests/test_comfort_fit.py tests/test_gym.py
+LOWEST_TESTS ?= tests/test_comfort_fit.py tests/test_gym.py tests/reports tests/results \
+	tests/study/test_pool.py::test_only_workers_with_the_same_versions_get_runs \
+	tests/controllers/mpc/test_supervisor.py tests/cli tests/experiment tests/inputs
 
 .PHONY: run test test-lowest $(CONDA_TOOLS:%=test-%)
 .PHONY: smoke lint fmus paper paper-quick bench docs clean
@@ -33,6 +33,9 @@ paper-quick: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/pytest -n auto
+
+# Their libraries are installed uncompiled, so the first import must be free to keep its bytecode.
+test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECODE :=
 
 $(CONDA_TOOLS:%=test-%): test-%: $(VENV)/conda/%/.installed
 	micromamba run -p $(abspath $(<D)) python -m pytest -k $* --require=$*

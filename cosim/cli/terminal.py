@@ -4,7 +4,7 @@ import math
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -41,13 +41,9 @@ def progress_bars(log_interval: float = math.inf) -> Iterator[Callable[[str, int
         MofNCompleteColumn(),
         TimeRemainingColumn(),
     )
-    with Progress(
-        *columns,
-        speed_estimate_period=600,
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-    ) as bars:
+    bars = Progress(*columns, speed_estimate_period=600, console=console, transient=True)
+    # Not `disable`, with which rich 13 still prints an empty line.
+    with bars if console.is_terminal else nullcontext():
         preparing = bars.add_task("Preparing", total=None)
         tasks: dict[str, TaskID] = {}
 
