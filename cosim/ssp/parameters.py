@@ -1,10 +1,10 @@
 """Reads the parameter bindings of all levels, and settles which value each name gets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
-from cosim.errors import InputError
+from cosim.errors import InputError, listing
 from cosim.fmi.model import ParameterValue
 from cosim.fmi.package import Package
 from cosim.ssp import documents
@@ -31,12 +31,15 @@ class Setting:
     transfer: Transfer = Transfer()
 
 
-def read_settings(structure: Structure, resources: Resources) -> dict[str, Setting]:
-    """Returns the setting for each hierarchical name that some binding mentions.
+def read_settings(
+    structure: Structure, resources: Resources
+) -> tuple[dict[str, Setting], list[str]]:
+    """Returns the setting for each hierarchical name that some binding mentions, and notes.
 
     An outer system overrules what it holds, and on one level a later binding overrules an earlier.
     """
-    settings = {}
+    settings: dict[str, Setting] = {}
+    unsupplied: list[str] = []
     for owner, element in reversed(structure.elements.items()):
         component = structure.components.get(owner)
         reader = _BindingReader(resources, component.package if component else None)
@@ -44,7 +47,13 @@ def read_settings(structure: Structure, resources: Resources) -> dict[str, Setti
             for binding in element.iterfind("ParameterBindings/ParameterBinding"):
                 for name, setting in reader.settings(binding, structure.units).items():
                     settings[joined(owner, name)] = setting
-    return settings
+        unsupplied += [joined(owner, name) for name in reader.unsupplied]
+    if left := [name for name in dict.fromkeys(unsupplied) if name not in settings]:
+        return settings, [
+            "a mapping takes these from a parameter that its set lacks, so they are not set: "
+            f"{listing(left)}"
+        ]
+    return settings, []
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,8 @@ class _BindingReader:
 
     resources: Resources
     fmu: Package | None
+    unsupplied: list[str] = field(default_factory=list)
+    """The targets of the mapping entries whose source is missing from their set."""
 
     def settings(self, binding: Element, units: UnitDefinitions) -> dict[str, Setting]:
         """Returns a binding's settings by name, after its prefix and its mapping."""
@@ -66,6 +77,8 @@ class _BindingReader:
         for entry in self._content(holder, "ParameterMapping").iterfind("MappingEntry"):
             source, target = required(entry, "source"), required(entry, "target")
             if source not in given:
+                if source:  # tools list the targets that they leave alone with an empty source
+                    self.unsupplied.append(target)
                 continue
             if target in mapped:
                 raise InputError(f"the mapping has two entries for {target}. Remove one.")

@@ -25,6 +25,7 @@ class Resources(ExitStack):
             raise InputError(f"{path}: there is no such file.")
         self._packed = path.suffix.lower() == ".ssp"
         self._packages: dict[Path, Package] = {}
+        self._located: set[Path] = set()
         self.description = path.absolute()
         """The system description, an .ssd file."""
         if self._packed:
@@ -38,6 +39,12 @@ class Resources(ExitStack):
         """Returns the names of a package's further system descriptions."""
         found = self.description.parent.glob("*.ssd") if self._packed else ()
         return sorted(file.name for file in found if file != self.description)
+
+    def unused_parameter_files(self) -> list[str]:
+        """Returns a package's parameter sets and mappings that `locate` was not asked for."""
+        folder = self.description.parent
+        found = set(folder.rglob("*.ss[vm]")) if self._packed else set()
+        return sorted(str(file.relative_to(folder)) for file in found - self._located)
 
     def locate(self, uri: str, within: Package | None = None) -> Path:
         """Returns the file that a relative URI names, from the description or within an FMU.
@@ -58,6 +65,7 @@ class Resources(ExitStack):
             raise InputError(f"the source {uri} leads out of its archive. Pack the file into it.")
         if not os.path.isfile(file):  # noqa: PTH113 (this one takes any name)
             raise InputError(f"the source {uri} is missing.")
+        self._located.add(file)
         return file
 
     def fmu(self, uri: str) -> Package:

@@ -43,7 +43,7 @@ class Tables:
         if self._unused:
             self.notes.append(
                 "these parameters reach no variable, or a connection overrules them, so they have "
-                f"no effect: {listing(self._unused, limit=30)}"
+                f"no effect: {listing(self._unused, limit=10)}"
             )
 
     def _read_variables(self, name: str) -> None:

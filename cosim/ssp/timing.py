@@ -27,6 +27,10 @@ class Timing:
         if experiment is None:
             experiment = Element("DefaultExperiment")
         self.start = number(experiment, "startTime", 0.0)
+        if self.start:
+            self.notes.append(
+                f"the FMUs' clocks start at {self.start:g} s, which is 0 in the result's `time`"
+            )
         self.duration = _given(run, "duration") or self._described_duration(experiment)
         self.step = (
             _given(run, "step")

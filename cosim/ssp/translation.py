@@ -29,7 +29,8 @@ class Translation:
 
     def as_toml(self) -> str:
         """Returns the text of an experiment file, with the notes as comments at its top."""
-        lines = [line for note in self.notes for line in textwrap.wrap(f"Note: {note}", 98)]
+        wrapper = textwrap.TextWrapper(98, break_long_words=False, break_on_hyphens=False)
+        lines = [line for note in self.notes for line in wrapper.wrap(f"Note: {note}")]
         return "".join(f"# {line}\n" for line in lines) + tomli_w.dumps(self.document)
 
 
@@ -43,18 +44,21 @@ def translate(path: Path, overrides: Mapping[str, Any]) -> Translation:
         file = resources.description
         description = read_xml(file, file.name, "SystemStructureDescription")
         structure = Structure(description, resources)
-        tables = Tables(structure, read_settings(structure, resources))
+        settings, setting_notes = read_settings(structure, resources)
+        tables = Tables(structure, settings)
         timing = Timing(description, structure, _run_keys(overrides))
         components = {
             name: tables.tables[name] | timing.keys_of(name, component)
             for name, component in structure.components.items()
         }
-        notes = [*timing.notes, *structure.units.notes, *tables.notes]
+        notes = [*timing.notes, *structure.units.notes, *setting_notes, *tables.notes]
         if variants := resources.other_variants():
             notes.append(
                 f"this is the package's {file.name}. To run {listing(variants)}, unzip the package "
                 "and name that file"
             )
+        if unused := resources.unused_parameter_files():
+            notes.append(f"{file.name} does not refer to {listing(unused)}, which is not applied")
     run = {"duration": duration_text(timing.duration), "step": duration_text(timing.step)}
     document = {"format": FORMAT, "run": run, "components": components}
     for key, value in overrides.items():

@@ -1,6 +1,7 @@
 import pytest
 
 import systems
+from cosim.ssp.translation import translate
 from systems import binding, component, connection, connector, linear, lookup, mapping, system
 
 
@@ -85,3 +86,15 @@ def test_parameters_without_effect_are_named_in_a_note(simulate):
     (note,) = (note for note in result.summary["warnings"] if "no effect" in note)
     assert set(note.rpartition(": ")[2].split(", ")) == {"a.typo", "b.u"}
     assert result.timeseries["b.echo"].iloc[0] == 3
+
+
+def test_a_mapping_without_its_source_and_a_set_that_nothing_binds_are_named_in_notes(tmp_path):
+    entries = ("gian", "gain", "", ""), ("", "count", "", ""), ("other", "u", "", "")
+    path = systems.package(
+        tmp_path,
+        component("a", binding({}, mapping(*entries)), binding({"u": 1})),
+        files={"resources/winter.ssv": systems.parameter_set({"u": 2})},
+    )
+    unset, unused = translate(path, {}).notes
+    assert unset.endswith("so they are not set: a.gain")
+    assert "does not refer to resources/winter.ssv" in unused

@@ -13,8 +13,9 @@ def omsimulator(solver):
 
 def test_the_fmus_clocks_run_from_the_start_time_to_the_stop_time(simulate):
     experiment = f'<DefaultExperiment startTime="100" stopTime="102">{STEP}</DefaultExperiment>'
-    table = simulate(component("a"), experiment=experiment).timeseries
-    assert list(table["a.seconds"])[1:] == [100] * 3 + [101] * 4
+    result = simulate(component("a"), experiment=experiment)
+    assert list(result.timeseries["a.seconds"])[1:] == [100] * 3 + [101] * 4
+    assert any("clocks start at 100 s" in note for note in result.summary["warnings"])
 
 
 @pytest.mark.parametrize(
