@@ -92,7 +92,7 @@ def test_totals_follow_from_the_record():
             sim.step(STEADY, "7min30s")
             totals = sim.totals
         result = sim.result()
-    energy = result.timeseries.filter(like="power.").sum(axis=None) / 120
+    energy = result.timeseries.filter(like="power.").to_numpy().sum() / 120
     discomfort = result.rooms["pmv_hours"].sum()
     assert discomfort > 0
     assert totals == pytest.approx(

@@ -97,7 +97,7 @@ def test_a_warmed_up_run_is_the_end_of_a_longer_one(run):
     warmed, end = run(overrides=WARM), whole.timeseries[150:].reset_index(drop=True)
     end["time"] -= 4500
     pd.testing.assert_frame_equal(warmed.timeseries, end, atol=1e-6)
-    energy = end.filter(like="power.").sum(axis=None) / 120
+    energy = end.filter(like="power.").to_numpy().sum() / 120
     assert warmed.summary["energy_kwh"]["total"] == pytest.approx(energy)
     assert (warmed.summary["steps"], warmed.summary["mpc"]["plans"]) == (120, 6)
 

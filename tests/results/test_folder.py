@@ -20,7 +20,7 @@ def test_a_result_of_format_1_opens_whole_and_is_redrawn(stored):
     result = cosim.load(stored)
     table = result.timeseries
     assert (len(table), table["desk.T"][0], table.attrs["units"]["desk.T"]) == (40, 20, "degC")
-    power = table.filter(like="power.").sum(axis=None)
+    power = table.filter(like="power.").to_numpy().sum()
     assert power * 30 / 3600 == pytest.approx(result.summary["energy_kwh"]["total"])
     assert (list(result.rooms.index), len(result.plans)) == (["desk", "meeting room"], 2)
     assert result.baseline.summary["strategy"] == "NS"
