@@ -16,7 +16,7 @@ LOWEST_TESTS ?= tests/test_comfort_fit.py tests/test_gym.py tests/reports tests/
 	tests/controllers/mpc/test_supervisor.py tests/cli tests/experiment tests/inputs
 
 .PHONY: run test test-lowest $(CONDA_TOOLS:%=test-%)
-.PHONY: smoke lint fmus paper paper-quick bench docs clean
+.PHONY: smoke lint fmus paper paper-quick bench modelica-references docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
@@ -56,6 +56,10 @@ lint: $(VENV)/.installed-dev$(EXTRAS)
 bench: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# What omc, which must be on the path, gives for the models of the differential suite.
+modelica-references: $(VENV)/.installed
+	PYTHONPATH=tests $(BIN)/python -m export.differential.remake --all
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py
