@@ -11,6 +11,8 @@ _COPIED_ENTRIES = 300
 _COPIED_BYTES = 32 * 2**20
 _LEVELS_ABOVE = 3
 _PREFIX = "cosim-"
+_SIGN_OF_A_RESULT = "timeseries.parquet"
+"""In the name of a file of every result folder, finished or not."""
 
 
 class WorkingDirectory:
@@ -101,8 +103,10 @@ class WorkingDirectory:
         """Returns whether `entry` is a folder to copy, and if so counts it against the limit."""
         if not entry.is_dir() or entry.name.startswith((".", _PREFIX)):
             return False
-        cost = 1 + len(list(entry.iterdir()))
-        if cost > self._entries_left:
+        names = [inner.name for inner in entry.iterdir()]
+        cost = 1 + len(names)
+        # Runs write to result folders, and that is not the FMU's doing.
+        if cost > self._entries_left or any(_SIGN_OF_A_RESULT in name for name in names):
             return False
         self._entries_left -= cost
         return True

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 import cosim
 import probe
 from cosim.fmi.log import WARNING, Excerpt, Log
+from cosim.working_directory import WorkingDirectory
 from processes import wait_for
 from support import cli, write_files
 
@@ -69,6 +71,17 @@ def test_writing_to_a_file_too_large_to_copy_is_a_note(tmp_path):
         file.truncate(2**26)
     notes = run(tmp_path, {"fault": "scratch"}).summary["warnings"]
     assert "scratch.txt changed during the run" in notes[-1]
+
+
+def test_a_result_that_another_run_writes_is_not_laid_to_the_fmu():
+    series = Path("results/other/.timeseries.parquet.1.partial")
+    series.parent.mkdir(parents=True)
+    with series.open("wb") as file:
+        file.truncate(2**26)
+    with closing(WorkingDirectory()) as directory:
+        series.write_bytes(b"more")
+        assert (directory.path / series).read_bytes() == b"more"
+        assert directory.changed_links() == []
 
 
 def test_what_it_prints_as_it_is_freed_is_in_its_log_file(tmp_path):

@@ -19,7 +19,6 @@ OPEN_FAULTS = {
     "ParameterWithoutValue",
     "SteadyWallOnly",
     "DottedModifier",
-    "Reductions",
     "DerivedPackage",
     "ThreeStageChiller",
     "DeadBand",

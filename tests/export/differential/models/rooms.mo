@@ -95,7 +95,7 @@ end SunOnFacade;
 model Reductions
   parameter Real A[:] = {12, 9, 12, 9}, U[size(A, 1)] = {0.3, 0.3, 1.4, 0.2};
   parameter Real UA = A*U;
-  parameter Real heights[4] = linspace(0, 3, 4);
+  parameter Real heights[4] = {0, 1, 2, 3};
   output Real T(start=293, fixed=true), top = T + 0.5*heights[4], p = product(U);
 equation
   1e6*der(T) = UA*(275 - T);
