@@ -7,6 +7,7 @@ from typing import Any
 
 from cosim.building.description import Building
 from cosim.components.factory import Factory
+from cosim.errors import InputError, listing
 from cosim.experiment.plant import Ahu, InModelica, Physics, Spot
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import parameter_defaults
@@ -56,7 +57,13 @@ def plant_model(
     """
     modifications = {**structure, **values} if factory.standalone else structure
     source = ModelSource(_CATALOG["modelica"][name], (spot_package(),), _modifier(modifications))
-    return factory.modelica_model(source, name), dict(_scalars(values))
+    model, parameters = factory.modelica_model(source, name), dict(_scalars(values))
+    if fixed := parameters.keys() - model.parameters.keys():
+        raise InputError(
+            f"the FMU of {source.name} does not let {listing(sorted(fixed))} be set. "
+            "In the Modelica package, keep each a parameter that chooses no branch or size."
+        )
+    return model, parameters
 
 
 def controller_model(

@@ -198,12 +198,23 @@ def build(
     out: Annotated[Path, typer.Option(help="Where the FMUs go.")] = Path("fmus"),
     model: Annotated[str | None, typer.Option(help="The Modelica class to export.")] = None,
     assignments: Assignments = None,
+    compiler: Annotated[
+        Literal["auto", "builtin", "openmodelica"] | None,
+        typer.Option(help="What builds Modelica models. By default auto."),
+    ] = None,
+    libraries: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--library", "--libraries", help="A folder of Modelica libraries. It may be repeated."
+        ),
+    ] = None,
 ) -> None:
     """Export a Modelica model, or every FMU that an experiment uses."""
     from cosim.cli.scaffold import build_fmus
     from cosim.experiment.overrides import parse_assignments
 
-    for path in build_fmus(source, out, model, parse_assignments(assignments or [])):
+    overrides = parse_assignments(assignments or [])
+    for path in build_fmus(source, out, model, overrides, compiler, libraries or ()):
         print(path)
 
 

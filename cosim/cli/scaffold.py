@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -25,22 +25,34 @@ def write_examples(folder: Path) -> list[Path]:
 
 
 def build_fmus(
-    source: Path, out: Path, model: str | None, overrides: Mapping[str, Any]
+    source: Path,
+    out: Path,
+    model: str | None,
+    overrides: Mapping[str, Any],
+    compiler: str | None = None,
+    libraries: Sequence[Path] = (),
 ) -> list[Path]:
     """Exports a Modelica model, or every FMU that an experiment and its baseline use."""
+    folders = [folder.resolve() for folder in libraries]
     if source.is_dir() or source.suffix.lower() == ".mo":
-        from cosim.export.modelica_fmu import export_modelica, user_model
+        from cosim.export.choice import Request, export
+        from cosim.export.modelica_fmu import user_model
 
         if overrides:
             raise InputError("--set changes an experiment, and does not apply to a Modelica model.")
         chosen = user_model(source, model)
-        built = export_modelica(chosen, chosen.name.rpartition(".")[2])
-        return [_copy(built, out / built.name)]
+        built = export(Request(chosen, chosen.name.rpartition(".")[2], compiler or "auto", folders))
+        for note in built.notes:
+            print(f"Note: {note}", file=sys.stderr)
+        return [_copy(built.path, out / built.path.name)]
     from cosim.runs.cases import load_experiment, prepared
 
     if model:
         raise InputError("--model chooses a Modelica class, and does not apply to an experiment.")
-    experiment = load_experiment(source, overrides)
+    chosen_compiler = {"run.compiler": compiler} if compiler else {}
+    experiment = load_experiment(source, {**overrides, **chosen_compiler})
+    for table in experiment.components.values():
+        table.libraries = [*folders, *table.libraries]
     experiment.control.interface = "auto"
     with prepared(experiment, source, standalone=True) as (case, *baselines):
         fmus = dict(case.fmus)
@@ -50,6 +62,10 @@ def build_fmus(
                 f"{n}_{suffix}": p for n, p in baseline.fmus.items() if p not in case.fmus.values()
             }
     for name, table in experiment.components.items():
+        if table.modelica:
+            for note in case.assembly.notes:
+                if note.startswith(f"{name}: "):
+                    print(f"Note: components.{note}", file=sys.stderr)
         if table.fmu and table.parameters:
             print(
                 f"Note: components.{name}: {table.fmu.name} is copied as it is. "

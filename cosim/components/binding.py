@@ -155,7 +155,7 @@ class Binding:
     ) -> Iterator[tuple[Port, Any]]:
         """Yields each port of a section with its value. An array's name stands for its elements."""
         for name, value in getattr(self._table, section).items():
-            name, value = self._filled(name), self._filled(value)
+            name, value = filled(name, self._room), filled(value, self._room)
             if name in ports:
                 yield ports[name], value
                 continue
@@ -191,13 +191,6 @@ class Binding:
         if not shape or not fits:
             self._list_notes.append(f"the values of {key} go to {listing(elements)}, in that order")
         return values
-
-    def _filled(self, value: Any) -> Any:
-        if isinstance(value, list):
-            return [self._filled(item) for item in value]
-        return (
-            value.replace("{room}", self._room) if isinstance(value, str) and self._room else value
-        )
 
     def _unknown(self, name: str, section: str, ports: Mapping[str, Port]) -> str:
         for other in ("inputs", "outputs", "parameters"):
@@ -241,6 +234,13 @@ class Binding:
 
     def _refusal(self, key: str, cause: str) -> InputError:
         return InputError(f"{self._key}.{key}: {cause}")
+
+
+def filled(value: Any, room: str) -> Any:
+    """Returns a key or a value of a repeated table, with the room's name in place of `{room}`."""
+    if isinstance(value, list):
+        return [filled(item, room) for item in value]
+    return value.replace("{room}", room) if isinstance(value, str) and room else value
 
 
 def _may_be_signal(value: Any) -> bool:

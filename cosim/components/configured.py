@@ -65,7 +65,7 @@ def configure(
                 loaded = _LOADERS[keys.component_kind](keys, context)
             except InputError as error:
                 raise InputError(f"{context.key}: {error}") from None
-            binding = Binding(context.key, keys, loaded.model, repeat)
+            binding = Binding(context.key, loaded.table or keys, loaded.model, repeat)
             component = Component(
                 f"{name}.{repeat}" if repeat else name,
                 loaded.model,

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from cosim.errors import InputError
+from cosim.export.choice import Export, Request, export
 from cosim.export.modelica.frontend import ModelSource
-from cosim.export.modelica_fmu import export_modelica
 from cosim.export.python_fmu import export_controller, python_fmus_run_here, set_origin
 from cosim.fmi.backends import in_process
 from cosim.fmi.direct import DirectController
@@ -47,9 +47,12 @@ class Factory:
         interface: Whether Python controllers run as FMUs, as `control.interface` says.
         standalone: Whether the FMUs are for other tools. They then start at the experiment's
             values, which a run sets as parameters so that a changed number rebuilds nothing.
+        compiler: What builds Modelica models, as `run.compiler` says.
     """
 
-    def __init__(self, packages: Packages, interface: str, standalone: bool = False) -> None:
+    def __init__(
+        self, packages: Packages, interface: str, standalone: bool = False, compiler: str = "auto"
+    ) -> None:
         if interface == "fmu" and not python_fmus_run_here():
             raise InputError(
                 'control.interface: PythonFMU has no binary for this machine. Use "auto".'
@@ -58,18 +61,28 @@ class Factory:
         self.standalone = standalone
         self.files: dict[str, Path] = {}
         """Every FMU in use, under a name of its own."""
+        self.compiler = compiler
+        self.compilers: dict[Path, str] = {}
+        """What built each FMU of a Modelica model."""
         self._packages = packages
+        self._exports: dict[str, Export] = {}
         self._exported: dict[str, Path] = {}
 
-    def exported(self, source: ModelSource | ControllerSpec, name: str) -> Path:
-        """Returns the cached FMU of a Modelica model or a controller, and builds it if need be."""
+    def exported(self, source: ControllerSpec, name: str) -> Path:
+        """Returns the cached FMU of a controller, and builds it if need be."""
         key = repr((source, name))
         if key not in self._exported:
-            if isinstance(source, ControllerSpec):
-                self._exported[key] = export_controller(source, name, self.standalone)
-            else:
-                self._exported[key] = export_modelica(source, name)
+            self._exported[key] = export_controller(source, name, self.standalone)
         return self._exported[key]
+
+    def modelica_export(self, request: Request) -> Export:
+        """Returns the cached FMU of a Modelica model, and builds it if need be."""
+        if request.compiler == "auto":
+            request = replace(request, compiler=self.compiler)
+        if repr(request) not in self._exports:
+            made = self._exports[repr(request)] = export(request)
+            self.compilers[made.path] = made.compiler
+        return self._exports[repr(request)]
 
     def package(self, path: Path, origin: Path | None = None) -> Package:
         """Returns an FMU unpacked, and lists it in `files`."""
@@ -83,11 +96,12 @@ class Factory:
 
     def modelica_model(self, source: ModelSource, name: str) -> Model:
         """Returns an instance of a built-in Modelica model, in this process."""
-        return in_process(self.package(self.exported(source, name)).blueprint())
+        made = self.modelica_export(Request(source, name))
+        return in_process(self.package(made.path).blueprint())
 
-    def unlisted_model(self, source: ModelSource, name: str) -> Model:
-        """Returns an instance of a Modelica model to look at. Its FMU stays out of `files`."""
-        return in_process(self._packages.unpacked(self.exported(source, name)).blueprint())
+    def unlisted_model(self, path: Path) -> Model:
+        """Returns an instance of an FMU to look at. Its FMU stays out of `files`."""
+        return in_process(self._packages.unpacked(path).blueprint())
 
     def controller_model(
         self, spec: ControllerSpec, name: str, starts: Mapping[str, float]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from cosim.components.factory import Factory
 from cosim.components.source import Source
+from cosim.experiment.components import ComponentTable
 from cosim.fmi.model import Model, ParameterValue
 from cosim.master.clock import Clock
 
@@ -36,3 +37,5 @@ class Loaded:
     """Its outputs at any time, by variable, if they are known ahead."""
     notes: Sequence[str] = ()
     """What the user should know. Each is shown after the component's name."""
+    table: ComponentTable | None = None
+    """What is left of the table to bind, if some of it is built into the model."""

@@ -7,7 +7,15 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from cosim.experiment.data import ReadingKeys
 from cosim.experiment.path_parameters import with_absolute_path
-from cosim.experiment.values import ClassInFile, Duration, File, Name, flattened
+from cosim.experiment.values import (
+    ClassInFile,
+    Compiler,
+    Duration,
+    File,
+    FileOrFolder,
+    Name,
+    flattened,
+)
 
 KINDS = ("fmu", "modelica", "controller", "table")
 """The keys that say what a component is. Each names a file."""
@@ -34,6 +42,10 @@ class ComponentTable(ReadingKeys):
     """A `cosim.Controller` to export: `file.py`, or `file.py:Class`."""
     table: File | None = None
     """A table whose columns are the outputs. Its times are dates, or count from the start."""
+    compiler: Compiler = "auto"
+    """What builds a `modelica` model. `auto` follows `run.compiler`."""
+    libraries: list[FileOrFolder] = Field(default_factory=list)
+    """Folders of the Modelica libraries that a `modelica` model uses. MODELICAPATH counts too."""
     rooms: list[Name] | None = None
     """Repeats the component for each of these rooms, with its name in place of `{room}`."""
     parameters: ByVariable = Field(default_factory=dict)

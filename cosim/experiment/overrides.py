@@ -12,7 +12,7 @@ from cosim.files import located
 
 _PATH_KEYS = re.compile(
     r"(weather|occupancy|(prices|emissions)\.\w+)\.file"
-    rf"|components\.[^.]+\.({'|'.join(KINDS)})"
+    rf"|components\.[^.]+\.({'|'.join(KINDS)}|libraries)"
 )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from cosim.experiment.values import Celsius, ClockTime, Duration, DurationOrZero, Table
+from cosim.experiment.values import Celsius, ClockTime, Compiler, Duration, DurationOrZero, Table
 
 
 class Run(Table):
@@ -25,3 +25,6 @@ class Run(Table):
     """Of every room when the simulation begins, °C. In summer the default is 24."""
     order: Literal["jacobi", "gauss-seidel"] = "jacobi"
     """Whether your plant FMUs all step on the values of a step's start, or each on the newest."""
+    compiler: Compiler = "auto"
+    """What builds the plant and your Modelica models. `auto` takes the built-in export where that
+    is known to be right, and otherwise OpenModelica."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -129,6 +129,15 @@ def _class_in_file(value: object, info: ValidationInfo) -> str:
     return f"{found}:{name}" if name else str(found)
 
 
+def _file_or_folder(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise ValueError("should be a path in quotes, with / between folders")
+    path = _real_path(Path(value), info)
+    if not os.path.exists(path):  # noqa: PTH110 (this one takes names of any length)
+        raise ValueError(f"should name a folder, but there is none at {path}")
+    return path
+
+
 def _name(text: str) -> str:
     if not (0 < len(text) <= 80 and text.isprintable() and text == text.strip()):
         raise ValueError("should be 1 to 80 printable characters, with no space at either end")
@@ -163,6 +172,8 @@ DurationOrZero = Annotated[
 ]
 ClockTime = Annotated[datetime, BeforeValidator(_clock_time), WithJsonSchema({"type": "string"})]
 File = Annotated[Path, BeforeValidator(_file), PlainSerializer(str)]
+FileOrFolder = Annotated[Path, BeforeValidator(_file_or_folder), PlainSerializer(str)]
+Compiler = Literal["auto", "builtin", "openmodelica"]
 ClassInFile = Annotated[str, BeforeValidator(_class_in_file)]
 Name = Annotated[str, AfterValidator(_name)]
 NamePair = Annotated[tuple[Name, Name], Strict(False), BeforeValidator(pair)]

@@ -16,7 +16,8 @@ _TOOLS = ("cosim", "casadi", "pythonfmu", "rumoca")
 
 
 @cache
-def _exporter_digest() -> str:
+def exporter_digest() -> str:
+    """Returns a digest of the code and the tools that export."""
     code = digest_of_files(Path(__file__).parent, "*.py", "*.c", "*.h")
     unit_definitions = digest_of_files(Path(units.__file__).parent, "*.py")
     return digest([code, unit_definitions, sys.platform, platform.machine(), *map(version, _TOOLS)])
@@ -24,7 +25,7 @@ def _exporter_digest() -> str:
 
 def cached(name: str, content: Iterable[str], build: Callable[[str], Mapping[str, bytes]]) -> Path:
     """Returns the cached FMU for `content`. If there is none, `build(guid)` gives its files."""
-    key = digest([_exporter_digest(), name, *content])[:32]
+    key = digest([exporter_digest(), name, *content])[:32]
     path = cache_folder() / key / f"{name}.fmu"
     if zipfile.is_zipfile(path):
         return path

@@ -23,7 +23,17 @@ TIMESERIES, CSV, SUMMARY = "timeseries.parquet", "timeseries.csv", "summary.json
 EXPERIMENT, REPORT, BASELINE = "experiment.toml", "report.html", "baseline"
 PLANS = "plans.csv"
 STORED_HEADING = "# The experiment as it ran, with every default filled in.\n"
-_NOT_FIGURES = {"format", "name", "status", "error", "inputs", "fmus", "versions", "wiring"}
+_NOT_FIGURES = {
+    "format",
+    "name",
+    "status",
+    "error",
+    "inputs",
+    "fmus",
+    "compilers",
+    "versions",
+    "wiring",
+}
 _FILES = (SUMMARY, PLANS, TIMESERIES, CSV, EXPERIMENT, REPORT)
 
 

@@ -24,6 +24,8 @@ class Case:
     experiment: Experiment
     assembly: Assembly
     fmus: Mapping[str, Path]
+    compilers: Mapping[str, str]
+    """What built each of the `fmus` that is made of a Modelica model."""
 
 
 def load_experiment(path: Path, overrides: Mapping[str, Any] | None = None) -> Experiment:
@@ -56,9 +58,13 @@ def prepare(
 ) -> Case:
     """Returns an experiment's own case. The options are those of `assemble` and `Factory`."""
     with blamed_on(path):
-        factory = Factory(packages, experiment.control.interface, standalone)
+        factory = Factory(
+            packages, experiment.control.interface, standalone, experiment.run.compiler
+        )
         assembly = assemble(experiment, factory, controls, displace)
-    return Case(path, experiment, assembly, factory.files)
+    built = factory.compilers
+    compilers = {name: built[file] for name, file in factory.files.items() if file in built}
+    return Case(path, experiment, assembly, factory.files, compilers)
 
 
 @contextmanager

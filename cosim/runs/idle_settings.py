@@ -56,9 +56,12 @@ def idle_setting_notes(
 def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator[str]:
     def idle(keys: Iterable[str], cause: str) -> Iterator[str]:
         for key in keys:
-            if getattr(table, key) != ComponentTable.model_fields[key].default:
+            default = ComponentTable.model_fields[key].get_default(call_default_factory=True)
+            if getattr(table, key) != default:
                 yield f"{name}: `{key}` has no effect, since {cause}"
 
+    if not table.modelica:
+        yield from idle(["compiler", "libraries"], "it is for a `modelica` model")
     if table.table:
         yield from idle(_OF_FMUS, "a table is no FMU")
         return
@@ -68,8 +71,6 @@ def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator
         return
     if table.controller:
         yield from idle(["tolerance"], "a controller has no solver")
-    elif table.modelica and table.kind != "model-exchange":
-        yield from idle(["tolerance"], "the exported model has a tolerance of its own")
     if not isinstance(model, Isolated):
         yield from idle(["timeout"], "it needs isolate = true")
     elif table.isolate is False:

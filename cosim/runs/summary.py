@@ -62,6 +62,7 @@ def summarise(
         ],
         "inputs": {kind: _provenance(o, run.seed) for kind, o in assembly.origins.items()},
         "fmus": {name: files.sha256(file) for name, file in case.fmus.items()},
+        "compilers": dict(case.compilers),
         "versions": {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}},
         "wiring": outline(assembly.wiring),
     }

@@ -90,7 +90,7 @@ def test_an_edit_of_the_modelica_changes_the_next_run(run, tmp_path, monkeypatch
 def test_an_edit_of_a_unit_changes_the_key_of_built_fmus(tmp_path, monkeypatch):
     copy = shutil.copytree(units.__path__[0], tmp_path / "units")
     monkeypatch.setattr(units, "__file__", str(copy / "__init__.py"))
-    uncached = cache._exporter_digest.__wrapped__
+    uncached = cache.exporter_digest.__wrapped__
     before = uncached()
     (copy / "symbols.py").write_text("")
     assert uncached() != before
