@@ -17,7 +17,9 @@ from cosim import files
 from cosim.cache import cache_folder
 from cosim.errors import RunError
 from cosim.export.compiler import find_compiler
+from cosim.export.libraries import installed_libraries
 from cosim.export.modelica_fmu import export_modelica, user_model
+from cosim.export.openmodelica.program import find_omc
 from cosim.export.python_fmu import python_fmus_run_here
 from cosim.results.folder import Result
 from cosim.runner import require_complete, run_experiment
@@ -42,6 +44,7 @@ def examine() -> Iterator[Finding]:
     solvers = {"ipopt": "casadi", "cyipopt": "cyipopt"}
     trials: list[tuple[str, bool, Callable[[Path], str]]] = [
         ("Modelica export and C compiler", True, _export),
+        ("OpenModelica", bool(find_omc()), _openmodelica),
         ("FMPy, in a child process", True, partial(_simulate, backend="fmpy")),
         ("PyFMI", bool(find_spec("pyfmi")), partial(_simulate, backend="pyfmi")),
         ("PythonFMU", python_fmus_run_here(), _python_fmu),
@@ -111,6 +114,16 @@ def _after_a_second(folder: Path, table: dict[str, str], value: float) -> None:
 def _simulate(folder: Path, backend: str) -> str:
     _after_a_second(folder, {"fmu": str(_decay(folder)), "backend": backend}, math.exp(-1))
     return f"{backend} {version(backend)}"
+
+
+def _openmodelica(folder: Path) -> str:
+    files.write_text(folder / "Decay.mo", _DECAY)
+    _after_a_second(folder, {"modelica": "Decay.mo", "compiler": "openmodelica"}, math.exp(-1))
+    omc = find_omc()
+    assert omc is not None
+    found = [f"{each.name} {each.version()}".strip() for each in installed_libraries()]
+    libraries = ", ".join(found) or "none in MODELICAPATH or ~/.openmodelica/libraries"
+    return f"omc {omc.version} at {omc.program}; libraries: {libraries}"
 
 
 def _python_fmu(folder: Path) -> str:

@@ -123,7 +123,7 @@ def check(
 
 @app.command()
 def doctor() -> None:
-    """Prove that the compiler, FMPy, PythonFMU and each installed solver work."""
+    """Prove that the compilers, FMPy, PythonFMU and each installed solver work."""
     from cosim.check.doctor import examine
 
     failed = False

@@ -60,7 +60,7 @@ def export(request: Request) -> Export:
     """
     libraries = used_libraries(request.model.roots, request.libraries)
     if request.compiler == BUILT_IN:
-        return Export(export_modelica(with_libraries(request.model, libraries), request.name))
+        return Export(export_modelica(_with_libraries(request.model, libraries), request.name))
     if request.compiler == "openmodelica":
         return _by_omc(request, libraries)
     try:
@@ -82,7 +82,18 @@ def export(request: Request) -> Export:
     return replace(built, notes=[note, *built.notes])
 
 
-def with_libraries(model: ModelSource, libraries: Sequence[Library]) -> ModelSource:
+def needs_omc(request: Request) -> bool:
+    """Tells whether `export` would turn to OpenModelica, without doing so."""
+    if request.compiler != "auto":
+        return request.compiler != BUILT_IN
+    libraries = used_libraries(request.model.roots, request.libraries)
+    try:
+        return bool(_fixed_parameters(_by_built_in(request, libraries), request.parameters))
+    except InputError:
+        return True
+
+
+def _with_libraries(model: ModelSource, libraries: Sequence[Library]) -> ModelSource:
     """Returns the model with the libraries among its roots."""
     return replace(model, roots=(*model.roots, *(library.root for library in libraries)))
 
@@ -102,7 +113,7 @@ def _by_built_in(request: Request, libraries: Sequence[Library]) -> Path:
     own = Library(request.model.roots[0])
     if any(library.name == STANDARD_LIBRARY for library in (own, *libraries)):
         raise InputError(f"{request.model.name} uses the Modelica Standard Library.")
-    model = with_libraries(request.model, libraries)
+    model = _with_libraries(request.model, libraries)
     texts = (digest_of_files(root, "*.mo") for root in model.roots)
     key = digest([exporter_digest(), repr(model), *texts])
     refusal = cache_folder() / f"refusal-{key[:32]}.json"

@@ -13,6 +13,7 @@ from cosim.errors import InputError
 STANDARD_LIBRARY = "Modelica"
 
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*+"', re.DOTALL)
+_ABSOLUTE_PATH = re.compile(r'"(?:file://)?(/[^"\n]+)"')
 _CODE_SUFFIXES = {".mo", ".order", ".c", ".h", ".cpp", ".hpp", ".a", ".so", ".dylib", ".dll"}
 _PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf"}
 
@@ -70,6 +71,12 @@ class Library:
             return self.files()
         return [file for file in _files_in(self.root) if file.suffix not in _PICTURE_SUFFIXES]
 
+    def outside_files(self) -> list[Path]:
+        """Returns the files that its code names by an absolute path."""
+        texts = (_text(file) for file in self.code_files() if file.suffix == ".mo")
+        paths = {path for text in texts for path in _ABSOLUTE_PATH.findall(text)}
+        return [Path(path) for path in sorted(paths) if os.path.isfile(path)]  # noqa: PTH113
+
     def digest(self, files: Iterable[Path]) -> str:
         """Returns a digest of some of its files, which does not depend on where it lies."""
         folder = self.root.parent
@@ -119,6 +126,13 @@ def used_libraries(roots: Sequence[Path], folders: Sequence[Path] = ()) -> list[
     return [library for library in chosen.values() if library not in own]
 
 
+def installed_libraries() -> list[Library]:
+    """Returns the libraries in MODELICAPATH, and then those that OpenModelica has installed."""
+    path = filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))
+    own = os.path.expanduser("~/.openmodelica/libraries")  # noqa: PTH111 (it never raises)
+    return [each for place in (*path, own) for each in _libraries_in(Path(place).absolute())]
+
+
 def version_notes(libraries: Sequence[Library]) -> Iterator[str]:
     """Yields a note for each library that gets another version of one than it asks for."""
     by_name = {library.name: library for library in libraries}
@@ -142,12 +156,8 @@ def _offered(folders: Sequence[Path]) -> dict[str, list[Library]]:
     for standard in [library for library in found if library.name == STANDARD_LIBRARY]:
         beside = _libraries_in(standard.root.parent)
         found += [each for each in beside if each.name in ("ModelicaServices", "Complex")]
-    path = filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))
-    installed = os.path.expanduser("~/.openmodelica/libraries")  # noqa: PTH111 (it never raises)
-    for place in (*path, installed):
-        found += _libraries_in(Path(place).absolute())
     offered: dict[str, list[Library]] = {}
-    for library in found:
+    for library in (*found, *installed_libraries()):
         offered.setdefault(library.name, []).append(library)
     return offered
 

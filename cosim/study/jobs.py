@@ -9,13 +9,16 @@ from typing import Any
 
 from cosim.cache import digest, digest_of_files
 from cosim.errors import InputError
+from cosim.experiment.components import ComponentTable
 from cosim.experiment.document import as_document
 from cosim.experiment.overrides import with_paths
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import split_class
+from cosim.export.libraries import Library
 from cosim.export.modelica_fmu import user_model
 from cosim.slave.companions import pack_controller
-from cosim.study.versions import Versions, imported_libraries, installed_versions
+from cosim.study.modelica import ModelicaNeeds, modelica_needs
+from cosim.study.versions import OPENMODELICA, Versions, imported_libraries, installed_versions
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Packer:
         self._packed: dict[tuple[Path, frozenset[str]], str] = {}
         self._read = cache(Path.read_bytes)
         self._imports = cache(imported_libraries)
+        self._needs = cache(modelica_needs)
         self._versions = cache(installed_versions)
 
     def job(self, name: str, experiment: Experiment) -> Job:
@@ -64,7 +68,17 @@ class Packer:
             used.append(packed.partition("/")[0])
             return packed
 
-        document = with_paths("", as_document(experiment), pack)
+        document = as_document(experiment)
+        needs = {
+            key: self._modelica_needs(table, experiment.run.compiler)
+            for key, table in experiment.components.items()
+        }
+        for key in needs:
+            document["components"][key].pop("libraries", None)
+        document = with_paths("", document, pack)
+        for key, need in needs.items():
+            if need.libraries:  # too large to send, so each worker must have the same
+                document["components"][key]["libraries"] = list(map(str, need.libraries))
         # An FMU may read a file that a parameter names. It stays where it is, but counts.
         named = [
             digest_of_files(Path(value))
@@ -72,14 +86,26 @@ class Packer:
             for value in table.parameters.values()
             if isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 (any text is safe)
         ]
+        named += [need.files_digest for need in needs.values()]
         content = json.dumps(document, default=str)
-        versions = self._versions(self._optional_libraries(experiment, used))
+        software = self._optional_libraries(experiment, used)
+        versions = self._versions(software.union(*(need.software for need in needs.values())))
         key = digest([name, content, *named, json.dumps(versions)])[:16]
         return Job(key, name, document, tuple(dict.fromkeys(used)), versions)
+
+    def _modelica_needs(self, table: ComponentTable, default_compiler: str) -> ModelicaNeeds:
+        if table.modelica is None:
+            return ModelicaNeeds()
+        compiler = default_compiler if table.compiler == "auto" else table.compiler
+        return self._needs(
+            table.modelica, compiler, tuple(table.libraries), tuple(table.parameters)
+        )
 
     def _optional_libraries(self, experiment: Experiment, bundles: list[str]) -> frozenset[str]:
         """Returns the libraries that the settings choose or the user's controllers import."""
         libraries: set[str] = {table.backend for table in experiment.components.values()}
+        if experiment.run.compiler == "openmodelica":
+            libraries.add(OPENMODELICA)
         if experiment.control.solver == "cyipopt":
             libraries.add("cyipopt")
         for name in bundles:
@@ -117,6 +143,8 @@ def _text_parameters(experiment: Experiment, controller: Path) -> frozenset[str]
 
 
 def _with_companions(path: Path, member: str | None) -> tuple[Path, dict[str, bytes]]:
-    root = user_model(path, member).roots[0] if path.is_dir() or path.suffix == ".mo" else path
-    paths = [root] if root.is_file() else [*root.rglob("*.mo"), *root.rglob("package.order")]
+    root, paths = path, [path]
+    if path.is_dir() or path.suffix == ".mo":
+        root = user_model(path, member).roots[0]
+        paths = Library(root).files()
     return root.parent, {p.relative_to(root.parent).as_posix(): p.read_bytes() for p in paths}

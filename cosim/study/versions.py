@@ -6,10 +6,16 @@ import sys
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 
 from cosim.cache import code_digest
+from cosim.export.libraries import Library
+from cosim.export.openmodelica.program import find_omc
 
 Versions = dict[str, str]
+OPENMODELICA = "OpenModelica"
+MODELICA_LIBRARY = "the Modelica library "
+"""Stands before a library's path. Its version is a digest of its files."""
 
 # These read the inputs, export and call the FMUs, solve, and store the results.
 _LIBRARIES = (
@@ -24,11 +30,21 @@ def installed_versions(libraries: Iterable[str] = ()) -> Versions:
     python = ".".join(platform.python_version_tuple()[:2])  # machines seldom share a patch release
     versions = {"Python": python, "cosim's code": code_digest()[:12]}
     for name in sorted({*_LIBRARIES, *libraries} - versions.keys()):
-        try:
-            versions[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            versions[name] = "missing"
+        versions[name] = _version(name) or "missing"
     return versions
+
+
+def _version(name: str) -> str | None:
+    if name == OPENMODELICA:
+        omc = find_omc()
+        return omc.version if omc else None
+    if name.startswith(MODELICA_LIBRARY):
+        library = Library(Path(name.removeprefix(MODELICA_LIBRARY)))
+        return library.digest(library.data_files())[:12] if library.root.exists() else None
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def differences(wanted: Mapping[str, str], found: Mapping[str, str]) -> str:
