@@ -10,6 +10,7 @@ import casadi as ca
 from cosim.export.description import Variable
 from cosim.export.modelica.equations import ExplicitModel
 from cosim.export.modelica.solve import names_in, substituted
+from cosim.export.modelica.switches import find_switches, margins
 from cosim.export.modelica.symbols import Role, Scalar
 
 _KINDS = {
@@ -104,16 +105,18 @@ class Program:
         values = ca.vertcat(
             *(symbols.get(v.name, ca.SX.sym(v.name)) for v in self.variables), self._symbols.time
         )
-        # A switch matters to the integrator if it can flip within a step and may reach a rate.
-        moving, read = self._states | {"time"}, set(names_in(_column(rates)))
-        modes = [
-            s for s in model.switches if moving & (names := set(names_in(s))) and names <= read
+        moving = _column([*(state.value for state in model.states), self._symbols.time])
+        switches = find_switches(_column(rates), moving)
+        scales = [
+            ca.fmax(abs(variable.nominal or 1.0), ca.fabs(state.value))
+            for state, variable in zip(model.states, self.variables, strict=False)
         ]
         results = {
             "model_initialise": [
                 model.initial_values.get(s.name, s.value) for s in self._initialised
             ],
-            "model_rates": rates + modes,
+            "model_rates": rates + [s.mode for s in switches] + [s.indicator for s in switches],
+            "model_margins": margins(switches, moving, _column([*rates, 1]), _column([*scales, 0])),
             "model_compute": rates + [model.solution.get(s.name, s.value) for s in self._computed],
             "model_conditions": [check.condition for check in model.checks],
         }
@@ -125,7 +128,8 @@ class Program:
             "STATES": len(model.states),
             "INITIALISED": len(self._initialised),
             "COMPUTED": len(results["model_compute"]),
-            "MODES": len(modes),
+            "SWITCHES": len(switches),
+            "JUMPS": sum(switch.jumps for switch in switches),
             "CHECKS": len(model.checks),
         }
         header = [f"#define MODEL_IDENTIFIER_PREFIX {identifier}_", f'#define MODEL_GUID "{guid}"']

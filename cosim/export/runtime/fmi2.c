@@ -140,6 +140,8 @@ fmi2Status fmi2Terminate(fmi2Component c) {
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real length, fmi2Boolean no_rollback) {
     static const char *const CAUSES[] = {
         [NOT_FINITE] = "its rate is not a finite number",
+        [CHATTERING] = "a switch is chattering, as each of its branches drives the model back to "
+                       "the other. Replace the jump by a ramp, such as min(1, max(0, error/band))",
         [TOO_MANY_STEPS] = "it needs too many steps; a switch may be chattering",
         [STEP_TOO_SMALL] = "it changes too fast; the solution may be unbounded",
         [NO_MEMORY] = "there is no memory for the Jacobian",
