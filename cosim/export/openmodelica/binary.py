@@ -7,12 +7,13 @@ import json
 import re
 import shlex
 import shutil
-from collections.abc import Iterator
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from cosim import files
-from cosim.cache import cache_folder, digest, digest_of_files
+from cosim.cache import cache_folder, digest
 from cosim.errors import RunError
 from cosim.export.compiler import find_compiler
 from cosim.export.openmodelica.program import Omc, cores
@@ -46,32 +47,40 @@ def compile_fmu(omc: Omc, fmu: Path, progress: Progress) -> None:
             *("-S", str(fmu / "sources"), "-B", str(build), "-Wno-dev"),
             *(f"-DCMAKE_C_FLAGS_RELEASE={_FLAGS}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"),
         )
-        runtime = dict(_runtime_objects(omc, fmu / "sources", build))
-        for target, kept in runtime.items():
+        objects = _objects(build)
+        for target, kept in objects.items():
             if kept.is_file():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(kept, target)
         cmake("--build", str(build), "--target", "install", "--parallel", str(cores()))
-        for target, kept in runtime.items():
+        for target, kept in objects.items():
             if not kept.is_file():
                 with suppress(RunError), files.writing(kept) as partial:
                     shutil.copyfile(target, partial)
 
 
-def _runtime_objects(omc: Omc, sources: Path, build: Path) -> Iterator[tuple[Path, Path]]:
-    """Yields each object file that is the same for all models, and its place in the cache.
+def _objects(build: Path) -> dict[Path, Path]:
+    """Returns the place in the cache of each object file that the build is to make.
 
-    They are most of a small model's build.
+    Most are omc's runtime, and are alike for many models. But a header of the model's configures
+    that runtime, so the key is the source as the preprocessor leaves it.
     """
-    headers = [digest_of_files(part, "*.h") for part in sorted(sources.iterdir()) if part.is_dir()]
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        source, words = Path(entry["file"]), shlex.split(entry["command"])
-        if source.parent in (sources, sources / "fmi-export") or "-o" not in words:
-            continue
-        before_files = words[: words.index("-o")]
-        options = [word for word in before_files if not re.fullmatch(r"-I.*|-D\w+_EXPORTS", word)]
-        key = digest([str(omc.program), omc.version, *options, *headers, source.read_bytes()])
-        yield build / words[words.index("-o") + 1], cache_folder() / "objects" / f"{key[:32]}.o"
+    folder = build.parent.as_posix()
+
+    def places(entry: dict[str, str]) -> tuple[Path, Path] | None:
+        words = shlex.split(entry["command"])
+        options, target = words[: words.index("-o")], words[words.index("-o") + 1]
+        command = [*options, "-E", "-P", entry["file"]]
+        done = subprocess.run(command, cwd=build, capture_output=True)
+        if done.returncode:  # the build says why
+            return None
+        code = re.sub(rb"%s/\w+\.fmutmp" % re.escape(folder.encode()), b"", done.stdout)
+        key = digest([*(word for word in options if not word.startswith(("-I", "-D"))), code])
+        return build / target, cache_folder() / "objects" / f"{key[:32]}.o"
+
+    entries = json.loads((build / "compile_commands.json").read_text())
+    with ThreadPoolExecutor(cores()) as pool:
+        return dict(filter(None, pool.map(places, entries)))
 
 
 def _errors(output: str) -> str:
