@@ -26,6 +26,8 @@ class Rate(DataFile):
     """Times of day, and the value from each on: `{ "07:00" = 0.3, "22:00" = 0.1 }`."""
     column: str | None = None
     """Of the file, if it has several. Each value holds until the next."""
+    unit: str | None = None
+    """Of the file's values, such as `EUR/MWh` or `g/kWh`. By default the one that it states."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

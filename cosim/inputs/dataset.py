@@ -55,6 +55,8 @@ class Column:
     """If the format says: a signal such as "outdoor.T" or "outdoor.ghi", "price" or "emissions"."""
     stamps: Stamps | None = None
     """If it differs from the file's, as that of the sun does in an EPW file."""
+    is_flag: bool = False
+    """Whether it holds words such as on and off, so that it is no temperature or price."""
 
 
 @dataclass(frozen=True)
@@ -80,3 +82,5 @@ class Dataset:
     """Whether the rows belong to no particular year."""
     inferences: list[Inference] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    elapsed: Array | None = None
+    """The seconds that a table without dates counts. Its `times` are then empty."""

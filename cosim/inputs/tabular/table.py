@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.errors import InputError, listing, suggest
+from cosim.inputs.reading import Reading as Reading
 from cosim.inputs.series import Array
 from cosim.inputs.tabular.cells import Cells, split_cells
 from cosim.inputs.tabular.timestamps import (
@@ -47,17 +48,6 @@ _WORDS = {
     ),
 }
 _STATED_ORDER = {"day-first": r"\bdd?[-/.]mm?\b", "month-first": r"(?<![-/.])\bmm?[-/.]dd?\b"}
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read a file. `section` is the experiment's table that holds these keys."""
-
-    section: str
-    date_order: str | None = None
-    timezone: str | None = None
-    max_gap: float = 3 * 3600.0
-    sheet: str | None = None
 
 
 @dataclass(frozen=True)
