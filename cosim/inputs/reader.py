@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cosim.inputs.dataset import Dataset
+from cosim.inputs.formats.signatures import read_known
 from cosim.inputs.reading import Reading
 from cosim.inputs.tabular.general import read_general
 
@@ -19,4 +20,4 @@ def read_dataset(path: Path, reading: Reading, counted: bool = False) -> Dataset
     Raises:
         InputError: The file is damaged, or can be read in two ways.
     """
-    return read_general(path, reading, counted)
+    return read_known(path, reading, counted) or read_general(path, reading, counted)

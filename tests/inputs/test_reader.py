@@ -1,4 +1,3 @@
-
 import numpy as np
 
 from cosim.inputs.reader import read_dataset

@@ -1,0 +1,210 @@
+"""The rows of a format whose layout is known, and the dataset that they make."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timezone
+from functools import partial
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from cosim.errors import InputError, suggest
+from cosim.inputs.dataset import Column, Dataset, Inference, Site, Stamps, Times
+from cosim.inputs.formats.document import Document, cells_of, delimiter_of, number_in
+from cosim.inputs.formats.fields import Field
+from cosim.inputs.series import Array, first_true
+
+_NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Named columns of text."""
+
+    document: Document
+    format: str
+    cells: Mapping[str, "pd.Series[str]"]
+    lines: NDArray[np.int64]
+
+    @classmethod
+    def split(
+        cls,
+        document: Document,
+        format: str,
+        names: Sequence[str],
+        indices: Iterable[int],
+        delimiter: str | None = None,
+    ) -> "Rows":
+        """Splits the lines at `indices`, and keeps those that the key `rows` asks for.
+
+        A `delimiter` of a space stands for any run of blanks, commas and semicolons.
+        """
+        filled = [i for i in indices if document.lines[i].strip(' \t,;|"\x1a')]
+        if not filled:
+            raise InputError(f"{document.path}: this {format} file has no rows of data.")
+        body = [document.lines[i] for i in filled]
+        delimiter = delimiter or delimiter_of(body[0])
+        if delimiter == " ":
+            body = [" ".join(line.replace(",", " ").replace(";", " ").split()) for line in body]
+        cells = dict(zip(names, _columns(body, delimiter), strict=False))
+        return cls(document, format, cells, np.array(filled) + 1).selected()
+
+    @classmethod
+    def below(cls, document: Document, format: str, header: int, end: int | None = None) -> "Rows":
+        """Splits the lines between the one that names the columns, at `header`, and `end`."""
+        line = document.lines[header]
+        indices = range(header + 1, len(document.lines) if end is None else end)
+        uncommented = (i for i in indices if not document.lines[i].startswith("#"))
+        names = cells_of(line.lstrip("# "))
+        return cls.split(document, format, names, uncommented, delimiter_of(line))
+
+    def where(self, keep: NDArray[np.bool_]) -> "Rows":
+        """Returns some of the rows."""
+        cells = {name: column[keep] for name, column in self.cells.items()}
+        return Rows(self.document, self.format, cells, self.lines[keep])
+
+    def selected(self) -> "Rows":
+        """Returns the rows that the key `rows` asks for."""
+        rows, reading, path = self, self.document.reading, self.document.path
+        for name, wanted in (reading.rows or {}).items():
+            if name not in self.cells:
+                hint = suggest(name, self.cells)
+                raise InputError(f"{path}: {reading.key('rows')}: no column is {name}. {hint}")
+            rows = rows.where(_among(rows.texts(name), wanted))
+            if not rows.lines.size:
+                raise InputError(f"{path}: {reading.key('rows')}: no row has {name} = {wanted}.")
+        return rows
+
+    def texts(self, name: str) -> "pd.Series[str]":
+        """Returns a column as written."""
+        if name not in self.cells:
+            self.refuse(0)
+        return self.cells[name].str.strip(' \t"')
+
+    def numbers(self, name: str) -> Array:
+        """Returns a column's numbers, with NaN for an empty cell. A word is an error."""
+        texts = self.texts(name)
+        values = to_numbers(texts)
+        if codes := self.document.reading.missing:
+            coded = _among(texts, codes)
+            texts, values = texts.mask(coded, ""), np.where(coded, np.nan, values)
+        unread = np.flatnonzero(np.isnan(values))
+        words = ~texts.iloc[unread].str.lower().isin(_MISSING).to_numpy()
+        if (word := first_true(words)) is not None:
+            self.refuse(unread[word], f"{name} is {texts.iloc[unread[word]][:40]!r}")
+        return values
+
+    def required(self, name: str) -> Array:
+        """Returns the numbers of a column that every row must fill."""
+        values = to_numbers(self.texts(name))
+        self.check(np.isfinite(values))
+        return values
+
+    def parts(self, name: str, pattern: str) -> list[Array]:
+        """Returns the numbers that the groups of `pattern` find in each cell. An empty one is 0."""
+        named = re.sub(r"\((?!\?)", lambda group: f"(?P<g{group.start()}>", pattern)
+        found = pc.extract_regex(pa.array(self.texts(name).array, pa.string()), f"^(?:{named})$")
+        self.check(np.asarray(found.is_valid()))
+        return [np.nan_to_num(to_numbers(group.to_pandas())) for group in found.flatten()]
+
+    def check(self, valid: NDArray[np.bool_]) -> None:
+        """Refuses the first row that is not `valid`."""
+        if (row := first_true(~valid)) is not None:
+            self.refuse(row)
+
+    def refuse(self, row: int, cause: str = "") -> NoReturn:
+        """Raises the error for a damaged row."""
+        place = f"{self.document.path}:{self.lines[row]}"
+        raise InputError(f"{place}: this is not a valid {self.format} row{cause and ': '}{cause}.")
+
+    def column(self, name: str, field: Field) -> Column:
+        """Returns a column, which is parsed once it is used."""
+        return Column(
+            name,
+            lambda: field.decoded(self.numbers(name)),
+            partial(_listed, self, name),
+            unit=field.unit,
+            meaning=field.meaning,
+            stamps=None if self.document.reading.stamps else field.stamps,
+        )
+
+    def dataset(
+        self,
+        times: Times,
+        fields: Mapping[str, Field],
+        zone: timezone | None = None,
+        stamps: Stamps = "instant",
+        site: Site | None = None,
+        is_typical_year: bool = False,
+    ) -> Dataset:
+        """Returns those of `fields` that the file has, at `times` as written in `zone`."""
+        reading, reason = self.document.reading, f"the {self.format} format"
+        inferences = [] if reading.stamps else [Inference("stamps", stamps, reason)]
+        if zone is not None:
+            inferences.append(Inference("data_timezone", str(zone), reason))
+        return Dataset(
+            self.document.path,
+            self.format,
+            times if zone is None else times - np.timedelta64(zone.utcoffset(None), "s"),
+            self.lines,
+            [self.column(name, fields[name]) for name in self.cells if name in fields],
+            zone,
+            None if zone is None else times,
+            stamps=reading.stamps or stamps,
+            site=site,
+            is_typical_year=is_typical_year,
+            inferences=inferences,
+        )
+
+
+def to_numbers(texts: "pd.Series[str]") -> Array:
+    """Returns NaN for what is no number. No known format separates thousands."""
+    pointed = pc.replace_substring(pa.array(texts.array, pa.string()), ",", ".")
+    numbers = pc.if_else(pc.match_substring_regex(pointed, f"^{_NUMBER}$"), pointed, "nan")
+    return np.asarray(pc.cast(numbers, pa.float64()))
+
+
+def _listed(rows: Rows, name: str) -> list[str]:
+    return rows.texts(name).tolist()
+
+
+def _among(
+    texts: "pd.Series[str]", wanted: str | float | Sequence[str | float]
+) -> NDArray[np.bool_]:
+    values = [wanted] if isinstance(wanted, str | float | int) else wanted
+    numbers = [number for value in values if (number := number_in(str(value))) is not None]
+    words = texts.str.lower().isin([str(value).lower() for value in values]).to_numpy()
+    return np.asarray(words | np.isin(to_numbers(texts), numbers))
+
+
+def _columns(body: list[str], delimiter: str) -> list["pd.Series[str]"]:
+    try:
+        table = _parse("\n".join(body), delimiter, len(cells_of(body[0], delimiter)))
+    except pa.ArrowInvalid:
+        table = None
+    if table is None or table.num_rows != len(body):  # the rows differ in length
+        rows = [cells_of(line, delimiter) for line in body]
+        width, even = max(map(len, rows)), io.StringIO()
+        writer = csv.writer(even, quoting=csv.QUOTE_ALL)
+        writer.writerows(row + [""] * (width - len(row)) for row in rows)
+        table = _parse(even.getvalue(), ",", width)
+    return [column.to_pandas() for column in table.columns]
+
+
+def _parse(text: str, delimiter: str, width: int) -> "pa.Table":
+    names = [str(position) for position in range(width)]
+    return pyarrow.csv.read_csv(
+        io.BytesIO(text.encode() + b"\n"),
+        pyarrow.csv.ReadOptions(column_names=names),
+        pyarrow.csv.ParseOptions(delimiter=delimiter),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
