@@ -8,6 +8,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from cosim.errors import InputError
@@ -132,17 +134,23 @@ class _Expansion:
             days = Days.model_validate(table)
         except ValidationError as error:
             raise refusal(error, Days, f"{self.path}: vary.{key}") from None
-        return _spread(_spread(days.all(), days.count), self.days)
+        chosen = _spread(_spread(days.all(), days.count), self.days)
+        if len(chosen) > MAX_RUNS:
+            raise InputError(
+                f"{self.path}: vary.{key} has {len(chosen)} days from {days.first} to {days.to}, "
+                f"and a study can have {MAX_RUNS} runs. Check the years, or give a count."
+            )
+        return list(chosen.tolist())
 
 
 def _located(key: str, value: Any, folder: Path) -> Any:
     return with_paths(key, value, lambda file: located(file, folder.resolve()))
 
 
-def _spread(days: list[date], count: int | None) -> list[date]:
+def _spread(days: NDArray[np.datetime64], count: int | None) -> NDArray[np.datetime64]:
     """Returns the middle day of each of `count` equal stretches."""
     count = min(count or len(days), len(days))
-    return [days[(2 * part + 1) * len(days) // (2 * count)] for part in range(count)]
+    return days[(2 * np.arange(count) + 1) * len(days) // (2 * count)]
 
 
 def cell(value: Any) -> Cell:

@@ -1,8 +1,10 @@
 """The tables of a study file. The docstrings are the reference of keys."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, model_validator
 
 from cosim.experiment.values import File, Name, Table, flattened
@@ -37,16 +39,14 @@ class Days(Table):
     count: Annotated[int, Field(ge=1)] | None = None
     """Take this many, evenly spread."""
 
-    def all(self) -> list[date]:
+    def all(self) -> NDArray[np.datetime64]:
         """Returns the days that pass the filters, before `count` thins them."""
-        days = (self.first + timedelta(days=n) for n in range((self.to - self.first).days + 1))
-        return [
-            day
-            for day in days
-            if (day.weekday() < 5 or not self.working_days)
-            and day.month in (self.months or [day.month])
-            and day not in self.skip
-        ]
+        days = np.arange(np.datetime64(self.first), np.datetime64(self.to) + 1)
+        week = "1111100" if self.working_days else "1111111"
+        days = days[np.is_busday(days, weekmask=week, holidays=self.skip)]
+        if self.months:
+            days = days[np.isin(days.astype("datetime64[M]").astype(int) % 12 + 1, self.months)]
+        return days
 
     @model_validator(mode="after")
     def _has_enough(self) -> Self:

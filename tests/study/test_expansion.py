@@ -54,6 +54,7 @@ def test_the_papers_study_has_its_runs():
             "holds 0 days",
         ),
         ('[report]\nbaseline."control.strategy" = "NS"', "control.strategy is not varied"),
+        ("[vary]\nrun.start = { from = 2013-01-07, to = 9013-01-06 }", "2556697 days.*the years"),
         ("[varry]", "Did you mean vary"),
         ("[vary]\n" + "".join(f"k{i} = {list(range(20))}\n" for i in range(5)), "more than 100000"),
     ],
