@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim import thermal
-from cosim.controller import CLOCK_SLACK, Controller, Input, Output, Parameter
+from cosim.controller import CLOCK_SLACK, Input, Output, Parameter
 from cosim.quantities import Value, quantity
 
 from .air_handler import AirHandlerLimits
 from .mpc.situation import Array
 from .parameters import declare_group, read_group
+from .seasons import Seasonal
 
 _HOUR, _DAY = 3600.0, 86400.0
 _TRICKLE = 1e-3  # m3/s; with no least flow, any need takes the supply to a limit
@@ -44,14 +45,15 @@ class Rules:
     supply_hold: Value = quantity("s", "Time between changes of the supply temperature")
 
 
-class Schedule(Controller):
+class Schedule(Seasonal):
     """Resets the supply temperature on the hour, and holds each zone's set point with its flow.
 
     Args:
         rooms_per_zone: The number of rooms in each zone. The input `T` lists them zone by zone.
+        seasonal: Whether the set points have second values for summer.
     """
 
-    def __init__(self, rooms_per_zone: list[int]) -> None:
+    def __init__(self, rooms_per_zone: list[int], seasonal: bool = False) -> None:
         zones = len(rooms_per_zone)
         self._zone_of_room = np.repeat(range(zones), rooms_per_zone)
         declare_group(self, "zone", Zone, shape=(zones,))
@@ -64,10 +66,12 @@ class Schedule(Controller):
         self.T_supply: float = Output("degC", "Supply temperature", start=21)
         self.reuse: float = Output("1", "Share of return air in the supply")
         self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(zones,))
+        if seasonal:
+            self.declare_summer("zone.")
 
     def start(self) -> None:
         """Reads the parameters, and clears the flow controllers."""
-        self._zones = read_group(vars(self), "zone", Zone)
+        self._seasons = [read_group(values, "zone", Zone) for values in self.values_by_season()]
         self._rules = read_group(vars(self), "schedule", Rules)
         self._ahu = read_group(vars(self), "ahu", AirHandlerLimits)
         self._air = read_group(vars(self), "air", thermal.Air)
@@ -94,6 +98,10 @@ class Schedule(Controller):
         span = self.T.mean() - self.T_outdoor
         wanted = (self.T_supply - self.T_outdoor) / span if span else 1.0
         self.reuse = min(max(wanted, 0.0), ahu.reuse_max)
+
+    @property
+    def _zones(self) -> Zone:
+        return self._seasons[self.season]
 
     def _is_open(self, since: float, until: float) -> bool:
         """Returns whether any of that time, in s from Monday's midnight, is in working hours."""

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from cosim.controller import CLOCK_SLACK, Controller, Input, Output, Parameter
+from cosim.controller import CLOCK_SLACK, Input, Output, Parameter
 
 from ..parameters import declare_group
+from ..seasons import Seasonal
 from .observer import Observer
 from .settings import GROUPS, Settings, Structure
 from .situation import Array, Commands, Situation, least_flows
@@ -17,13 +18,17 @@ _NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
 _DISCOMFORT_MEMORY = 86400.0  # s; the time constant with which past discomfort is forgotten
 
 
-class Supervisor(Controller):
+class Supervisor(Seasonal):
     """Plans the air handler over a horizon, and applies the first slot.
 
-    Its keyword arguments are the fields of `Structure`. Every number is a parameter.
+    Every number is a parameter.
+
+    Args:
+        seasonal: Whether the comfort model and `room_control` have second values for summer.
+        structure: The fields of `Structure`.
     """
 
-    def __init__(self, **structure: Any) -> None:
+    def __init__(self, seasonal: bool = False, **structure: Any) -> None:
         self._structure = TypeAdapter(Structure).validate_python(structure)
         rooms, zones, slots = self._structure.rooms, self._structure.zones, self._structure.horizon
         spots = len(self._structure.spot_rooms)
@@ -48,12 +53,15 @@ class Supervisor(Controller):
         self.seconds: float = Output("s", "Wall-clock time of the last plan")
         self.outside: Array = Output("1", "Largest planned PMV outside the band", shape=(rooms,))
         self.outside_at: Array = Output("s", "The time of that distance", shape=(rooms,))
+        if seasonal:
+            self.declare_summer("comfort.", "room_control.")
 
     def start(self) -> None:
         """Reads the parameters, and loads or translates the problem."""
         from .planner import Planner  # CasADi is slow to import, and an export does not need it
 
-        settings = self._settings = Settings.from_values(self._structure, vars(self))
+        self._seasons = [Settings.from_values(self._structure, v) for v in self.values_by_season()]
+        settings = self._settings = self._seasons[0]
         self._planner = Planner(settings, int(self.seed))
         self._observer = Observer(settings)
         self._past_hours = np.zeros(self._structure.rooms)
@@ -63,6 +71,7 @@ class Supervisor(Controller):
 
     def step(self, time: float, length: float) -> None:
         """Makes a plan from the measurements and forecasts, and outputs its first slot."""
+        self._settings = self._planner.settings = self._seasons[self.season]
         period = self._settings.control.period
         slot = int((self.start_clock + time + CLOCK_SLACK) // period)
         hold, slots_into_hold = divmod(slot, self._structure.slots_per_hold)

@@ -1,7 +1,7 @@
 """A building as plain data, with what follows from its strategy worked out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cosim.experiment import zones as tables
@@ -50,6 +50,13 @@ class Building:
     comfort: Comfort
     initial_temperature: float
     """In °C."""
+    in_summer: "Building | None" = None
+    """Where comfort follows the calendar: the building with summer's. This one has winter's."""
+
+    @property
+    def seasons(self) -> list["Building"]:
+        """The building under each season's comfort that it can have, winter's first."""
+        return [self, self.in_summer] if self.in_summer else [self]
 
     @cached_property
     def rooms(self) -> list[Room]:
@@ -68,7 +75,15 @@ class Building:
 
 def describe(experiment: Experiment) -> Building:
     """Returns the building of an experiment that has zones."""
-    comfort, spots = experiment.comfort, experiment.control.strategy not in _WITHOUT_SPOTS
+    comfort = experiment.comfort
+    if comfort.season != "calendar":
+        return _building(experiment, comfort)
+    in_summer = _building(experiment, comfort.during("summer"))
+    return replace(_building(experiment, comfort.during("winter")), in_summer=in_summer)
+
+
+def _building(experiment: Experiment, comfort: Comfort) -> Building:
+    spots = experiment.control.strategy not in _WITHOUT_SPOTS
     zones = [_zone(zone, comfort, spots) for zone in experiment.zones]
     return Building(
         zones,
@@ -100,7 +115,7 @@ def _zone(zone: tables.Zone, comfort: Comfort, spots: bool) -> Zone:
 
 def _band(room: tables.Room, comfort: Comfort) -> tuple[float, float]:
     """A temperature band is turned into PMV in still air."""
-    if room.temperature is None:
+    if room.pmv or (room.spot and not room.temperature):
         return room.pmv or comfort.current.pmv
-    low, high = map(comfort.pmv_model.pmv, room.temperature)
+    low, high = map(comfort.pmv_model.pmv, room.temperature or comfort.current.temperature)
     return low, high

@@ -8,6 +8,7 @@ from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
 from cosim.building.formulas import formulas
 from cosim.building.plant import plant
 from cosim.building.schedule import schedule
+from cosim.building.seasons import calendar_source, season_notes
 from cosim.building.spot import spot_controllers
 from cosim.building.supervisor import supervisor
 from cosim.building.takeover import takeover_notes
@@ -89,6 +90,8 @@ class Expansion(Outdoors):
                 experiment.occupancy, self.building.rooms, window, history, run.seed
             ),
         ]
+        if self.building.in_summer:
+            self.sources.append(calendar_source(window.start, experiment.comfort.summer_months))
         if experiment.rates:
             self.sources.append(boundary.rate_source(experiment.rates, window))
         self.sources = [source.starting_earlier(run.warm_up) for source in self.sources]
@@ -130,9 +133,8 @@ class Expansion(Outdoors):
     def notes(self, takeover: Takeover) -> Iterator[str]:
         """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
         takeover.refuse_stray_outputs(self.signals.units)
-        start, season = self._experiment.run.start, self.building.comfort.season
-        if season != self._experiment.calendar_season:
-            yield f"the run starts in {start:%B} with {season} comfort bands"
+        run = self._experiment.run
+        yield from season_notes(self._experiment.comfort, run.start, run.duration)
         yield from takeover_notes(self.building, takeover)
 
     def _needs_central_control(self, takeover: Takeover) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cosim.building.description import Building, Room, Zone
+from cosim.building.seasons import seasonal_inputs
+from cosim.fmi.model import Array
 from cosim.master.functions import Formula, function
 from cosim.master.system import Component
 from cosim.units import Unit
@@ -20,7 +22,12 @@ def formulas(building: Building, units: Mapping[str, Unit], ticks: int) -> Itera
 
     zone_of = np.array([z for z, zone in enumerate(zones) for _ in zone.rooms])
     shares = np.array([room.flow_share for room in rooms])
-    density, pmv = building.physics.air_density, building.comfort.pmv_model.pmv
+    density = building.physics.air_density
+    models = [season.comfort.pmv_model for season in building.seasons]
+
+    def pmv(_: float, x: Array) -> Array:
+        model = models[1] if building.in_summer and x[-1] >= 0.5 else models[0]
+        return np.asarray(model.pmv(x[:count], x[count : 2 * count]))
 
     yield formula(
         "flow shares",
@@ -43,9 +50,9 @@ def formulas(building: Building, units: Mapping[str, Unit], ticks: int) -> Itera
     )
     yield formula(
         "comfort",
-        _each(rooms, "T_desk", "fan"),
+        [*_each(rooms, "T_desk", "fan"), *seasonal_inputs(building).values()],
         _each(rooms, "pmv"),
-        lambda _, x: pmv(x[:count], x[count:]),
+        pmv,
     )
     idle = _each((r for r in rooms if not r.has_spot), "heater", "fan", "spot_heat", "desk_excess")
     zeros = formula("rooms without a SPOT", [], idle, lambda *_: np.zeros(len(idle)))

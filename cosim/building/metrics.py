@@ -7,6 +7,7 @@ import numpy as np
 
 from cosim.building.bill import Bill
 from cosim.building.description import Building
+from cosim.building.seasons import IS_SUMMER
 from cosim.fmi.model import Array
 from cosim.master.clock import Clock
 
@@ -24,7 +25,9 @@ class Metrics:
     def __init__(self, building: Building, clock: Clock, columns: Sequence[str]) -> None:
         self._comfort, self._rooms, self._step = building.comfort, building.rooms, clock.step
         self._position = {name: position for position, name in enumerate(columns)}
-        self._low, self._high = np.array([room.band for room in self._rooms]).T
+        self._seasons = building.seasons
+        self._bands = np.array([[room.band for room in season.rooms] for season in self._seasons])
+        self._pmv_per_kelvin = np.array([s.comfort.pmv_model.temperature for s in self._seasons])
         self._bill = Bill(clock, self._position)
         self._hours: dict[str, Array] = {}
         self._coldest, self._warmest = np.full((2, len(self._rooms)), np.nan)
@@ -38,7 +41,12 @@ class Metrics:
         hours = self._step / 3600
         self._bill.add(lambda signal: rows[:, self._position[signal]])
         occupied, pmv = each_room("occupancy") >= 0.5, each_room("pmv")
-        outside = occupied * np.maximum(np.maximum(self._low - pmv, pmv - self._high), 0)
+        season = np.zeros(1, int)
+        if len(self._seasons) > 1:
+            season = (rows[:, self._position[IS_SUMMER]] >= 0.5).astype(int)
+        low, high = np.moveaxis(self._bands[season], -1, 0)
+        outside = occupied * np.maximum(np.maximum(low - pmv, pmv - high), 0)
+        outside_in_kelvin = outside / self._pmv_per_kelvin[season, None]
         comfort, T = self._comfort, each_room("T")
         past_limits = np.abs(T - T.clip(*comfort.limits))
         for name, samples in {
@@ -46,7 +54,7 @@ class Metrics:
             "outside": outside > 0,
             "well_outside": outside > self._comfort.tolerance,
             "pmv": outside,
-            "kelvin": np.where(occupied, outside / comfort.pmv_model.temperature, past_limits),
+            "kelvin": np.where(occupied, outside_in_kelvin, past_limits),
             "heater": each_room("heater"),
             "fan": each_room("fan") > 0,
         }.items():
@@ -74,7 +82,7 @@ class Metrics:
 
     def _room(self, j: int) -> dict[str, Any]:
         hours = {name: float(values[j]) for name, values in self._hours.items()}
-        band = self._rooms[j].band
+        bands, *in_summer = (_bands(season, j) for season in self._seasons)
         return {
             "share": hours["well_outside"] / (hours["occupied"] or 1),
             "share_strict": hours["outside"] / (hours["occupied"] or 1),
@@ -86,6 +94,11 @@ class Metrics:
             "fan_hours": hours["fan"],
             "T_min": float(self._coldest[j]),
             "T_max": float(self._warmest[j]),
-            "pmv_band": list(band),
-            "temperature_band": list(map(self._comfort.pmv_model.still_air_temperature, band)),
+            **bands,
+            **{f"summer_{name}": band for other in in_summer for name, band in other.items()},
         }
+
+
+def _bands(building: Building, j: int) -> dict[str, list[float]]:
+    band, model = building.rooms[j].band, building.comfort.pmv_model
+    return {"pmv_band": list(band), "temperature_band": [*map(model.still_air_temperature, band)]}

@@ -6,6 +6,7 @@ from cosim import thermal
 from cosim.building.catalog import controller_model
 from cosim.building.description import Building, Zone
 from cosim.building.parameters import fmi_parameters, thermal_values
+from cosim.building.seasons import seasonal_inputs, seasonal_parameters, seasonal_settings
 from cosim.building.supervisor import command_outputs, room_model
 from cosim.components.factory import Factory
 from cosim.experiment.control import Schedule
@@ -21,9 +22,11 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
     low, high = building.comfort.limits
     opens, closes = keys.hours
     structure = {"rooms_per_zone": [len(zone.rooms) for zone in building.zones]}
-    parameters = fmi_parameters(
+    parameters = seasonal_parameters(
+        building, lambda b: fmi_parameters({"zone": [_zone(b, zone, keys) for zone in b.zones]})
+    )
+    parameters |= fmi_parameters(
         {
-            "zone": [_zone(building, zone, keys) for zone in building.zones],
             "schedule": {
                 "opens": opens,
                 "closes": closes,
@@ -42,8 +45,8 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
     inputs = {f"T[{j}]": f"{room.name}.T" for j, room in enumerate(building.rooms, start=1)}
     return Component(
         "schedule",
-        controller_model(factory, "Schedule", structure, parameters),
-        inputs | {"T_outdoor": "outdoor.T"},
+        controller_model(factory, "Schedule", structure | seasonal_settings(building), parameters),
+        inputs | {"T_outdoor": "outdoor.T"} | seasonal_inputs(building),
         command_outputs(building),
         parameters,
         immediate=True,

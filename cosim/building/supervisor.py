@@ -10,6 +10,7 @@ from cosim.building.catalog import controller_model
 from cosim.building.description import Building, Room
 from cosim.building.parameters import fmi_parameters, room_physics, thermal_values
 from cosim.building.plans import plan_variables
+from cosim.building.seasons import seasonal_inputs, seasonal_parameters, seasonal_settings
 from cosim.building.takeover import feels_spot, is_swapped
 from cosim.components.factory import Factory
 from cosim.components.forecasts import forecast_signal
@@ -44,14 +45,14 @@ def supervisor(
             'control.solver is "cyipopt", which is not installed. '
             'Install IPOPT and the `cyipopt` extra, or use "ipopt".'
         )
-    structure = supervisor_structure(building, control)
+    structure = supervisor_structure(building, control) | seasonal_settings(building)
     parameters = supervisor_parameters(building, control, takeover)
     parameters |= {"start_clock": slots.clock.seconds_since_midnight, "seed": seed % 2**53}
     record = {f"mpc.{variable}": variable for variable in plan_variables(len(building.rooms))}
     return Component(
         "supervisor",
         controller_model(factory, "Supervisor", structure, parameters),
-        _inputs(building, control, slots),
+        _inputs(building, control, slots) | seasonal_inputs(building),
         command_outputs(building) | record,
         parameters,
         period=slots.period,
@@ -106,17 +107,20 @@ def supervisor_parameters(
     models = [room_model(building, room) for room in building.rooms]
     walls = [wall for zone in building.zones for wall in zone.walls]
     T_min, T_max = building.comfort.limits
-    return fmi_parameters(
+
+    def of_season(season: Building) -> dict[str, float]:
+        rooms = [_room_control(room, control, takeover) for room in season.rooms]
+        return fmi_parameters({"room_control": rooms, "comfort": asdict(season.comfort.pmv_model)})
+
+    return seasonal_parameters(building, of_season) | fmi_parameters(
         {
             "room": [_room_values(building, room, control, takeover) for room in building.rooms],
             "mass": [thermal_values(thermal.Mass, dict(m)) for m in models if m.mass_capacity],
             "desk": thermal_values(thermal.Desk, keys),
             "wall": [thermal_values(thermal.Wall, dict(wall)) for wall in walls],
             "air": thermal_values(thermal.Air, keys),
-            "room_control": [_room_control(room, control, takeover) for room in building.rooms],
             "spot": building.spot.model_dump(include={"fan_power", "fan_max"}),
             "ahu": building.ahu.model_dump(exclude={"supply_hold"}),
-            "comfort": asdict(building.comfort.pmv_model),
             "control": {key: getattr(control, key) for key in _CONTROL_NUMBERS}
             | {"T_min": T_min, "T_max": T_max},
         }

@@ -1,7 +1,10 @@
 """The `[comfort]` table."""
 
 from dataclasses import asdict
-from typing import Literal
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
 
 from cosim import comfort
 from cosim.experiment.values import CelsiusBand, NonNegative, PmvBand, Positive, Table
@@ -39,8 +42,11 @@ SEASONS = {
 class Comfort(Table):
     """What counts as comfortable."""
 
-    season: Literal["winter", "summer"] = "winter"
-    """Which model and bands apply. The default is summer for a start from May to September."""
+    season: Literal["winter", "summer", "calendar"] = "winter"
+    """Which model and bands apply. `calendar` changes them with the month. The default is the
+    season of the run's start, throughout."""
+    summer_months: list[Annotated[int, Field(ge=1, le=12)]] = Field(default=[5, 6, 7, 8, 9])
+    """The months that count as summer. South of the equator, say `[11, 12, 1, 2, 3]`."""
     limits: CelsiusBand = (18.0, 28.0)
     """The range that every room keeps at all times, °C."""
     tolerance: NonNegative = 0.05
@@ -50,10 +56,18 @@ class Comfort(Table):
     winter: Season
     summer: Season
 
+    def season_of(self, day: date) -> Literal["winter", "summer"]:
+        """Returns the season in which a day lies."""
+        return "summer" if day.month in self.summer_months else "winter"
+
+    def during(self, season: Literal["winter", "summer"]) -> Self:
+        """Returns the same table with this season throughout."""
+        return self.model_copy(update={"season": season})
+
     @property
     def current(self) -> Season:
-        """The season that applies."""
-        return self.winter if self.season == "winter" else self.summer
+        """The season that applies. Under `calendar` it is winter; `during` gives the other."""
+        return self.summer if self.season == "summer" else self.winter
 
     @property
     def pmv_model(self) -> comfort.PmvModel:

@@ -33,7 +33,6 @@ _RESERVED = (
     "supervisor",
     "time",
 )
-_SUMMER_MONTHS = range(5, 10)
 
 
 class Experiment(Table):
@@ -77,7 +76,7 @@ class Experiment(Table):
     @property
     def calendar_season(self) -> Literal["winter", "summer"]:
         """The season of the month in which the run starts."""
-        return "summer" if self.run.start.month in _SUMMER_MONTHS else "winter"
+        return self.comfort.season_of(self.run.start)
 
     @property
     def rates(self) -> dict[str, Rates]:
@@ -131,10 +130,11 @@ class Experiment(Table):
     def _fill_season(self) -> None:
         if "season" not in self.comfort.model_fields_set:
             self.comfort.season = self.calendar_season
-        if self.comfort.season == "summer":
-            for key, value in (("start", datetime(2013, 7, 16)), ("initial_temperature", 24.0)):
-                if key not in self.run.model_fields_set:
-                    setattr(self.run, key, value)
+        elif self.comfort.season == "summer" and "start" not in self.run.model_fields_set:
+            self.run.start = datetime(2013, 7, 16)
+        season = self.calendar_season if self.comfort.season == "calendar" else self.comfort.season
+        if season == "summer" and "initial_temperature" not in self.run.model_fields_set:
+            self.run.initial_temperature = 24.0
 
     def _fill_rooms(self) -> None:
         columns = self.occupancy.columns or [room.name for room in self.rooms]
@@ -146,6 +146,8 @@ class Experiment(Table):
             room.occupancy = room.occupancy or column
             if room.pmv and room.temperature:
                 raise ValueError(f"zones: {room.name} has two bands. Keep pmv or temperature")
+            if self.comfort.season == "calendar":
+                continue  # its default band has no one value
             if room.spot and not room.temperature:
                 room.pmv = room.pmv or self.comfort.current.pmv
             elif not room.pmv:

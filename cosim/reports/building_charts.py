@@ -1,7 +1,12 @@
 """The charts of a building's run, each beside its baseline."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
+import numpy as np
+
+from cosim.building.seasons import IS_SUMMER
 from cosim.reports.charts import (
     BLUE,
     GREEN,
@@ -51,7 +56,7 @@ class BuildingCharts:
 
     def room(self, name: str) -> Chart:
         """Draws a room's temperatures, over its comfort band and its occupancy."""
-        run, (low, high) = self.run, self.summary["rooms"][name]["temperature_band"]
+        run = self.run
         shade = {"fill": "tozeroy", "fillcolor": "rgba(120,130,145,0.16)", "line": {"width": 0}}
         traces = [
             run.line(
@@ -62,11 +67,24 @@ class BuildingCharts:
         ]
         if f"{name}.T_desk" in run.columns:
             traces.insert(-1, self._line(f"{name}.T_desk", "Desk", ORANGE))
-        band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high}
-        band |= {"fillcolor": "rgba(46,158,107,0.14)", "line": {"width": 0}, "layer": "below"}
         hidden_axis = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
-        layout = {"shapes": [band | {"name": "Band", "showlegend": True}], "yaxis2": hidden_axis}
-        return Chart(name, "degC", traces, layout)
+        return Chart(name, "degC", traces, {"shapes": self._bands(name), "yaxis2": hidden_axis})
+
+    def _bands(self, name: str) -> list[dict[str, Any]]:
+        """Returns a rectangle for each stretch of time in which a room keeps one band."""
+        room, run = self.summary["rooms"][name], self.run
+        is_summer = np.zeros(run.points, bool)
+        if "summer_temperature_band" in room:
+            is_summer = run.values(IS_SUMMER) >= 0.5
+        edges = [0, *(np.flatnonzero(np.diff(is_summer)) + 1).tolist(), run.points - 1]
+        style = {"fillcolor": "rgba(46,158,107,0.14)", "line": {"width": 0}, "layer": "below"}
+        style |= {"type": "rect", "name": "Band", "legendgroup": "band"}
+        shapes = []
+        for first, last in pairwise(edges):
+            low, high = room["summer_temperature_band" if is_summer[first] else "temperature_band"]
+            corners = {"x0": run.position(first), "x1": run.position(last), "y0": low, "y1": high}
+            shapes.append({**corners, **style, "showlegend": first == 0})
+        return shapes
 
     def central(self, zones: list[str]) -> list[Chart]:
         """Draws the power, the supply air's temperature and flow, and what the SPOTs do."""

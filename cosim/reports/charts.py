@@ -4,7 +4,7 @@ import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -79,8 +79,13 @@ class Axis:
     """An axis of evenly spaced times: dates from `start`, or seconds if that is None."""
 
     def __init__(self, start: datetime | None, step: float) -> None:
-        self._origin = 0 if start is None else start.isoformat()
+        self._start, self._step = start, step
         self._spacing = step * (1 if start is None else 1000)  # Plotly counts dates in ms
+
+    def position(self, index: int) -> str | float:
+        """Returns the time of a point, as Plotly takes it."""
+        seconds = index * self._step
+        return (self._start + timedelta(seconds=seconds)).isoformat() if self._start else seconds
 
     def line(
         self, values: Array, label: str, colour: str, *, held: bool = False, **style: Any
@@ -88,7 +93,7 @@ class Axis:
         """Returns a line through `values`. With `held`, each value holds until the next."""
         shape = {"color": colour, "width": 1.5, "shape": "hv" if held else "linear"}
         return {
-            "x0": self._origin,
+            "x0": self.position(0),
             "dx": self._spacing,
             "y": rounded(values),
             "name": html.escape(label),  # Plotly reads some tags
@@ -108,6 +113,7 @@ class Recording(Axis):
         self.columns: list[str] = self._file.schema_arrow.names
         self.rows: int = self._file.metadata.num_rows
         self.stride = max(1, math.ceil(self.rows / points))
+        self.points = math.ceil(self.rows / self.stride)
         super().__init__(start, step * self.stride)
 
     def values(self, *names: str) -> Array:

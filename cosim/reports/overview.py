@@ -72,7 +72,8 @@ def setting_sentence(summary: Summary) -> str:
     if "warm_up" in summary:
         parts.append(f"after a warm-up of {summary['warm_up']}")
     if "season" in summary:
-        parts.append(summary["season"])
+        season = summary["season"]
+        parts.append("comfort by the calendar" if season == "calendar" else season)
     parts += [_origin_phrase(kind, origin) for kind, origin in summary["inputs"].items()]
     sentence = ", ".join(parts)
     if controls := summary.get("controls"):

@@ -92,7 +92,7 @@ def _building(case: Case, record: Record) -> dict[str, Any]:
         return {}
     return {
         "strategy": case.experiment.control.strategy,
-        "season": building.comfort.season,
+        "season": case.experiment.comfort.season,
         "zones": [zone.name for zone in building.zones],
         **record.metrics.summary(),
         "mpc": dict(record.plans.totals),
