@@ -37,6 +37,15 @@ def typical_or_dated(
     return times, True
 
 
+def dated_unless_spliced(
+    rows: Rows, year: Array, month: Array, day: Array, seconds: Array
+) -> tuple[Times, bool]:
+    """Returns the times, and whether they are a typical year: months taken from several years."""
+    if ((np.diff(year) != 0) & (np.diff(month) == 1)).any():
+        return typical_or_dated(rows, year, month, day, seconds)
+    return dated(rows, year, month, day, seconds), False
+
+
 def since_new_year(rows: Rows, seconds: Array, first_year: int | None = None) -> tuple[Times, bool]:
     """Returns the times of seconds since 1 January, and whether they are a typical year.
 

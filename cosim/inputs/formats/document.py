@@ -3,10 +3,12 @@
 import codecs
 import csv
 import zipfile
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from cosim.errors import InputError, listing
 from cosim.inputs.reading import Reading
 from cosim.inputs.tabular.source import read_data
 
@@ -69,3 +71,14 @@ def number_in(cell: str | None) -> float | None:
         return float((cell or "").replace(",", "."))
     except ValueError:
         return None
+
+
+def require_one(document: Document, name: str, cells: Iterable[str]) -> str:
+    """Returns the one station or area in a column, since the rows of several must not merge."""
+    found = list(dict.fromkeys(cells))
+    if len(found) > 1:
+        raise InputError(
+            f"{document.path}: it holds rows for several of {name}: {listing(found)}. Choose one, "
+            f'as with {document.reading.key("rows")} = {{ {name} = "{found[0]}" }}.'
+        )
+    return found[0]

@@ -48,9 +48,7 @@ class Rows:
 
         A `delimiter` of a space stands for any run of blanks, commas and semicolons.
         """
-        filled = [i for i in indices if document.lines[i].strip(' \t,;|"\x1a')]
-        if not filled:
-            raise InputError(f"{document.path}: this {format} file has no rows of data.")
+        filled = _filled(document, format, indices)
         body = [document.lines[i] for i in filled]
         delimiter = delimiter or delimiter_of(body[0])
         if delimiter == " ":
@@ -66,6 +64,18 @@ class Rows:
         uncommented = (i for i in indices if not document.lines[i].startswith("#"))
         names = cells_of(line.lstrip("# "))
         return cls.split(document, format, names, uncommented, delimiter_of(line))
+
+    @classmethod
+    def sliced(
+        cls, document: Document, format: str, spans: Mapping[str, tuple[int, int]], start: int = 0
+    ) -> "Rows":
+        """Cuts the lines from `start` on at each column's first and last position, from 1."""
+        filled = _filled(document, format, range(start, len(document.lines)))
+        body = pd.Series([document.lines[i] for i in filled])
+        cells = {name: body.str.slice(first - 1, last) for name, (first, last) in spans.items()}
+        rows = cls(document, format, cells, np.array(filled) + 1)
+        rows.check(body.str.len().to_numpy() >= max(last for _, last in spans.values()))
+        return rows.selected()
 
     def where(self, keep: NDArray[np.bool_]) -> "Rows":
         """Returns some of the rows."""
@@ -171,6 +181,13 @@ def to_numbers(texts: "pd.Series[str]") -> Array:
     pointed = pc.replace_substring(pa.array(texts.array, pa.string()), ",", ".")
     numbers = pc.if_else(pc.match_substring_regex(pointed, f"^{_NUMBER}$"), pointed, "nan")
     return np.asarray(pc.cast(numbers, pa.float64()))
+
+
+def _filled(document: Document, format: str, indices: Iterable[int]) -> list[int]:
+    filled = [i for i in indices if document.lines[i].strip(' \t,;|"\x1a')]
+    if not filled:
+        raise InputError(f"{document.path}: this {format} file has no rows of data.")
+    return filled
 
 
 def _listed(rows: Rows, name: str) -> list[str]:

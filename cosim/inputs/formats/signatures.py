@@ -4,11 +4,22 @@ import re
 from pathlib import Path
 
 from cosim.inputs.dataset import Dataset
-from cosim.inputs.formats import epw, modelica, tmy3
+from cosim.inputs.formats import (
+    boptest,
+    dwd,
+    energyplus,
+    epw,
+    knmi,
+    modelica,
+    nsrdb,
+    pvgis,
+    tmy2,
+    tmy3,
+)
 from cosim.inputs.formats.document import Document
 from cosim.inputs.reading import Reading
 
-_FORMATS = (epw, modelica, tmy3)
+_FORMATS = (epw, modelica, tmy2, tmy3, nsrdb, pvgis, dwd, knmi, energyplus, boptest)
 """Each has a `SIGNATURE` to search the first lines for, in any letter case, and `read`."""
 
 

@@ -98,3 +98,20 @@ def test_tmy3(tmp_path):
         "outdoor.T": ("degC", None, [4, None]),
         "outdoor.wind": ("m/s", None, [None, 2.1]),
     }
+
+
+def test_tmy2_is_in_tenths_and_a_city_may_have_two_words(tmp_path):
+    sun = "05001400" + "0310E4" + "0620E4" + "0095E4" + "0000?0" * 4
+    air = "07A703A7" + "-035A7" + "-060A7" + "080A7" + "1017A7" + "158A7" + "025A7"
+    row = f" 62013124{sun}{air}0161A777777A70999999999013F8062F8000A788E7"
+    data = read(tmp_path, f" 12345 LONG HILL              XX  -5 N 25 48 W  80 15     2\n{row}\n")
+    assert data.site == Site(25.8, -80.25, 2, "LONG HILL XX")
+    assert (stamps(data.written), data.is_typical_year) == (["2001-02-01T00:00"], True)
+    assert meant(data) == {
+        "outdoor.ghi": ("W/m2", "end", [310]),
+        "outdoor.dni": ("W/m2", "end", [620]),
+        "outdoor.dhi": ("W/m2", "end", [95]),
+        "outdoor.T": ("degC", None, [-3.5]),
+        "outdoor.RH": ("%", None, [80]),
+        "outdoor.wind": ("m/s", None, [2.5]),
+    }
