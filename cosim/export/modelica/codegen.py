@@ -50,6 +50,8 @@ class Program:
     def _start(self, scalar: Scalar) -> Any:
         if scalar.name in self._starts:
             return ca.SX(self._starts[scalar.name])
+        if scalar.name in self._states:
+            return self._model.initial.starts.get(scalar.name)
         return self._symbols.start(scalar)
 
     def _number(self, expression: Any | None) -> float | None:
@@ -66,7 +68,7 @@ class Program:
         causality, variability, initial = _KINDS[scalar.role]
         if scalar.role is Role.UNKNOWN and self._symbols.is_port(declaration, "Output"):
             causality = "output"
-        if scalar.name in self._states and scalar.name not in self._model.initial_values:
+        if scalar.name in self._states and scalar.name not in self._model.initial.values:
             initial = "exact"
         if variability == "continuous" and kind != "Real":
             variability = "discrete"
@@ -113,7 +115,7 @@ class Program:
         ]
         results = {
             "model_initialise": [
-                model.initial_values.get(s.name, s.value) for s in self._initialised
+                model.initial.values.get(s.name, s.value) for s in self._initialised
             ],
             "model_rates": rates + [s.mode for s in switches] + [s.indicator for s in switches],
             "model_margins": margins(switches, moving, _column([*rates, 1]), _column([*scales, 0])),

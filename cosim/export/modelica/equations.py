@@ -2,16 +2,17 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import casadi as ca
 
 from cosim.export.modelica.arrays import scalars
 from cosim.export.modelica.frontend import FlatModel
-from cosim.export.modelica.solve import Equation, matching, solve, substituted
+from cosim.export.modelica.initialisation import Initialisation
+from cosim.export.modelica.solve import Equation, solve, substituted, within
 from cosim.export.modelica.sources import Node
-from cosim.export.modelica.symbols import Role, Scalar, Symbols, fixed_attribute
+from cosim.export.modelica.symbols import Role, Scalar, Symbols
 
 _WARNING_LEVEL = 1
 
@@ -40,14 +41,15 @@ class ExplicitModel:
             equations, [rates.get(v.name, v.value) for v in variables], flat.sources
         )
         """Every derivative and algebraic variable, by name."""
-        self.switches = [self._explicit(s) for equation in equations for s in equation.switches]
-        self.initial_values = self._initialize()
-        """The states and free parameters that are computed; the rest keep their start values."""
+        initial = list(self._section("initial_"))
         self.checks = [*self._assertions(""), *self._assertions("initial_"), *self._bounds()]
         if not_states := self.symbols.derivatives.keys() - rates.keys():
             name = min(not_states)
             declaration = self.symbols.scalars[name].declaration
             raise flat.sources.refusal(declaration, f"der({name}), where {name} is not a state,")
+        self.initial = Initialisation(
+            self.symbols, self.states, equations, initial, self.solution, flat.sources
+        )
 
     def with_role(self, *roles: Role) -> list[Scalar]:
         """Returns the scalars that have one of these roles, in the order of declaration."""
@@ -62,7 +64,7 @@ class ExplicitModel:
         values = scalars(translator.translate(residual, indices))
         if len(values) == 1:
             return [Equation(values[0], node, tuple(translator.switches))]
-        return [Equation(value, node, _within(value, translator.switches)) for value in values]
+        return [Equation(value, node, within(value, translator.switches)) for value in values]
 
     def _section(self, prefix: str) -> Iterator[Equation]:
         nodes = dict(enumerate(self._data[f"{prefix}equations"]))
@@ -91,48 +93,8 @@ class ExplicitModel:
         for scalar in self.with_role(Role.UNKNOWN):
             self.symbols.translator.switches = []
             if (binding := self.symbols.attribute(scalar, "binding")) is not None:
-                switches = _within(binding, self.symbols.translator.switches)
+                switches = within(binding, self.symbols.translator.switches)
                 yield Equation(scalar.value - binding, scalar.declaration, switches)
-
-    def _initialize(self) -> dict[str, Any]:
-        fixed = {
-            scalar.name: scalar
-            for scalar in self.with_role(Role.UNKNOWN)
-            if fixed_attribute(scalar.declaration, scalar.position)
-        }
-        states = {state.name: state for state in self.states}
-        equations = [
-            replace(
-                e,
-                residual=self._explicit(e.residual),
-                switches=(
-                    *map(self._explicit, e.switches),
-                    *_within(self._explicit(e.residual), self.switches),
-                ),
-            )
-            for e in (
-                *self._section("initial_"),
-                *(self._at_start(scalar) for name, scalar in fixed.items() if name not in states),
-            )
-        ]
-        # Free parameters must be settled by an equation; a state can fall back on its start value.
-        unknowns = self.with_role(Role.FREE_PARAMETER)
-        settled = _rank(equations, unknowns)
-        for state in self.states:
-            if settled == len(equations) or state.name in fixed:
-                continue
-            if _rank(equations, [*unknowns, state]) > settled:
-                unknowns.append(state)
-                settled += 1
-                del states[state.name]
-        started = [
-            state for state in states.values() if not self.symbols.start(state).is_constant()
-        ]
-        equations += map(self._at_start, started)
-        return solve(equations, [scalar.value for scalar in unknowns + started], self._sources)
-
-    def _at_start(self, scalar: Scalar) -> Equation:
-        return Equation(scalar.value - self.symbols.start(scalar), scalar.declaration)
 
     def _assertions(self, prefix: str) -> Iterator[Check]:
         translate = self.symbols.translator.translate
@@ -148,16 +110,6 @@ class ExplicitModel:
                 if (limit := self.symbols.attribute(scalar, key)) is not None:
                     message = f"{scalar.name} is {word} its {key} of {limit}"
                     yield Check(sign * (scalar.value - limit) >= 0, message, only_at_start=True)
-
-
-def _rank(equations: list[Equation], unknowns: list[Scalar]) -> int:
-    return sum(column >= 0 for column in matching(equations, [scalar.value for scalar in unknowns]))
-
-
-def _within(expression: Any, switches: list[Any]) -> tuple[Any, ...]:
-    """The switches that read only symbols of `expression`, and so may be part of it."""
-    names = {symbol.name() for symbol in ca.symvar(expression)}
-    return tuple(s for s in switches if all(symbol.name() in names for symbol in ca.symvar(s)))
 
 
 def _text(message: Node) -> str:

@@ -35,6 +35,48 @@ def substituted(expression: Any, solution: Mapping[str, Any]) -> Any:
     return ca.substitute(expression, ca.vertcat(*solved), ca.vertcat(*values))
 
 
+def within(expression: Any, switches: Sequence[Any]) -> tuple[Any, ...]:
+    """Returns the switches that read only symbols of `expression`, and so may be part of it."""
+    names = set(names_in(expression))
+    return tuple(switch for switch in switches if names.issuperset(names_in(switch)))
+
+
+class Matcher:
+    """Collects equations for as long as each can be given an unknown of its own."""
+
+    def __init__(self, unknowns: Sequence[Any], equations: Sequence[Equation] = ()) -> None:
+        self._settled_by: dict[str, list[str] | None] = {u.name(): None for u in unknowns}
+        """For each unknown, all the unknowns of the equation that settles it."""
+        for equation in equations:
+            self.add(equation)
+
+    def accepts(self, equation: Equation) -> bool:
+        """Tells whether there is an unknown left for this equation."""
+        return bool(self._reassignments(equation))
+
+    def add(self, equation: Equation) -> bool:
+        """Adds the equation if there is an unknown left for it, and tells whether there was."""
+        changes = self._reassignments(equation)
+        self._settled_by |= changes
+        return bool(changes)
+
+    def _reassignments(self, equation: Equation) -> dict[str, list[str]]:
+        """An augmenting path, found breadth first."""
+        own = [name for name in names_in(equation.residual) if name in self._settled_by]
+        reached_from: dict[str, str | None] = dict.fromkeys(own)
+        queue = list(own)
+        for name in queue:
+            if (neighbours := self._settled_by[name]) is None:
+                changes = {}
+                while (previous := reached_from[name]) is not None:
+                    changes[name], name = self._settled_by[previous] or [], previous
+                return changes | {name: own}
+            new = [neighbour for neighbour in neighbours if neighbour not in reached_from]
+            reached_from |= dict.fromkeys(new, name)
+            queue += new
+        return {}
+
+
 def _incidence(equations: Sequence[Equation], unknowns: Sequence[Any]) -> Any:
     column = {unknown.name(): position for position, unknown in enumerate(unknowns)}
     entries = [
@@ -47,7 +89,7 @@ def _incidence(equations: Sequence[Equation], unknowns: Sequence[Any]) -> Any:
     return ca.Sparsity.triplet(len(equations), len(unknowns), rows, columns)
 
 
-def matching(equations: Sequence[Equation], unknowns: Sequence[Any]) -> list[int]:
+def _matching(equations: Sequence[Equation], unknowns: Sequence[Any]) -> list[int]:
     """Returns for each equation the position of the unknown that it settles, or -1."""
     if not equations or not unknowns:
         return [-1] * len(equations)
@@ -62,7 +104,7 @@ def solve(
 
     The equations are sorted into block triangular form, and each block must be linear.
     """
-    matched = matching(equations, unknowns)
+    matched = _matching(equations, unknowns)
     if -1 in matched:
         raise sources.refusal(
             equations[matched.index(-1)].node,

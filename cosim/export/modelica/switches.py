@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi as ca
@@ -26,6 +26,8 @@ class Switch:
     distance: Any
     jumps: bool
     """Whether the rates may be discontinuous there."""
+    smooth: bool = False
+    """Whether they only peak or turn there, with no jump or kink."""
 
 
 def find_switches(rates: Any, moving: Any) -> list[Switch]:
@@ -72,9 +74,9 @@ def _switches_of(node: Any) -> Iterator[Switch]:
         yield _at_zero(argument > node.dep(1), argument - node.dep(1), jumps=False)
     elif operation in _FIRST_PEAK:
         peaks = argument / math.pi - _FIRST_PEAK[operation]
-        yield _at_integers(ca.floor(peaks), peaks, jumps=False)
+        yield replace(_at_integers(ca.floor(peaks), peaks, jumps=False), smooth=True)
     else:
-        yield _at_zero(argument > 0, argument, jumps=False)
+        yield replace(_at_zero(argument > 0, argument, jumps=False), smooth=operation in _CENTRED)
 
 
 def _at_zero(mode: Any, indicator: Any, jumps: bool) -> Switch:

@@ -78,6 +78,11 @@ class Symbols:
         value = self.attribute(scalar, "binding" if bound else "start")
         return ca.SX(0) if value is None else value
 
+    def reads_parameter(self, node: Node) -> bool:
+        """Tells whether an expression, as it was written, mentions a parameter."""
+        declarations = (self._declarations.get(name) for name in _references(node))
+        return any(d and "Parameter" in d["variability"] for d in declarations)
+
     def type_of(self, scalar: Scalar) -> str:
         """Returns the scalar's FMI type: Real, Integer or Boolean."""
         return self._type(scalar.declaration["name"])

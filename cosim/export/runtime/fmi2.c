@@ -127,6 +127,10 @@ fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
     ENTER(INITIALISING);
     refresh(m);
     fmi2Status status = check_conditions(m);
+    for (int i = 0; i < N_INITIALISED && status != fmi2Error; i++)
+        if (!isfinite(m->state.values[i]))
+            return report(m, fmi2Error, "%s has no finite initial value at these parameters and inputs",
+                          variables[i].name);
     if (status != fmi2Error) m->state.phase = STEPPING;
     return status;
 }
