@@ -15,7 +15,7 @@ from cosim.errors import InputError, RunError
 from cosim.export.cache import exporter_digest
 from cosim.export.libraries import STANDARD_LIBRARY, Library, used_libraries
 from cosim.export.modelica.frontend import ModelSource
-from cosim.export.modelica_fmu import export_modelica
+from cosim.export.modelica_fmu import export_modelica, start_notes
 from cosim.export.openmodelica.fmu import export_with_omc
 from cosim.export.openmodelica.program import HOW_TO_INSTALL, find_omc
 
@@ -60,7 +60,8 @@ def export(request: Request) -> Export:
     """
     libraries = used_libraries(request.model.roots, request.libraries)
     if request.compiler == BUILT_IN:
-        return Export(export_modelica(_with_libraries(request.model, libraries), request.name))
+        path = export_modelica(_with_libraries(request.model, libraries), request.name)
+        return Export(path, notes=start_notes(path, request.parameters))
     if request.compiler == "openmodelica":
         return _by_omc(request, libraries)
     try:
@@ -75,7 +76,7 @@ def export(request: Request) -> Export:
     else:
         fixed = _fixed_parameters(path, request.parameters)
         if not fixed or find_omc() is None:
-            return Export(path)
+            return Export(path, notes=start_notes(path, request.parameters))
         cause = f"its FMU would not let {fixed[0]} be set."
     built = _by_omc(request, libraries)
     note = f"built by OpenModelica, since the built-in export declined: {cause.rstrip('.')}"

@@ -3,23 +3,43 @@
 import json
 import re
 import tempfile
+import zipfile
+from collections.abc import Collection
 from pathlib import Path
 from xml.etree import ElementTree
 
 from cosim import files
 from cosim.cache import cache_folder, digest, digest_of_files
-from cosim.errors import InputError
+from cosim.errors import InputError, listing
 from cosim.export.cache import cached
 from cosim.export.description import describe
 from cosim.export.modelica.frontend import ModelSource, flatten, spot_package
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = r"[A-Za-z_]\w*"
+_UNSTARTED = "extra/cosim/unstarted.json"
+"""In an FMU: the unit of each variable that starts at 0 for want of a start value."""
 
 
 def export_modelica(model: ModelSource, name: str) -> Path:
     """Returns the FMU of `model`, with `name` as its identifier. It is built unless cached."""
     return cached(name, _cache_key(model), lambda guid: _build(model, name, guid))
+
+
+def start_notes(fmu: Path, given: Collection[str]) -> list[str]:
+    """Returns a note on what starts at 0 for want of a value, unless its name is `given` one."""
+    with zipfile.ZipFile(fmu) as archive:
+        unstarted = json.loads(archive.read(_UNSTARTED)) if _UNSTARTED in archive.namelist() else {}
+    starts = [
+        f"{name} = 0 {unit}".rstrip()
+        for name, unit in sorted(unstarted.items(), key=lambda pair: pair[1] != "K")
+        if name not in given and not (name.endswith("]") and name.rpartition("[")[0] in given)
+    ]
+    note = (
+        f"with no start value, the model starts at {listing(starts)}. "
+        "Give each a `start` in the model, or a value under `parameters`"
+    )
+    return [note] if starts else []
 
 
 def parameter_defaults(model: ModelSource) -> dict[str, float]:
@@ -74,7 +94,9 @@ def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
     from cosim.export.modelica.codegen import Program
     from cosim.export.modelica.equations import ExplicitModel
 
-    program = Program(ExplicitModel(flatten(model)), model.starts)
+    explicit = ExplicitModel(flatten(model))
+    program = Program(explicit, model.starts)
+    unstarted = {s.name: s.declaration["unit"] or "" for s in explicit.initial.unstarted}
     sources = {path.name: path.read_bytes() for path in _RUNTIME.iterdir()}
     sources |= {file: text.encode() for file, text in program.sources(name, guid).items()}
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder:
@@ -89,4 +111,5 @@ def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
         "modelDescription.xml": ElementTree.tostring(description, "UTF-8", xml_declaration=True),
         f"binaries/{fmpy.platform}/{name}{fmpy.sharedLibraryExtension}": binary,
         **{f"sources/{file}": content for file, content in sources.items()},
+        **({_UNSTARTED: json.dumps(unstarted).encode()} if unstarted else {}),
     }

@@ -6,6 +6,8 @@ from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
 from cosim import InputError
+from cosim.export.choice import Request, export
+from cosim.export.modelica_fmu import user_model
 from support import export_text
 
 TYPES = """
@@ -108,3 +110,23 @@ def test_parameters_that_leave_no_steady_state_fail_at_the_start(tmp_path, capfd
     with pytest.raises(FMICallException):
         simulate_fmu(fmu, stop_time=1, start_values={"G": 0})
     assert "T has no finite initial value" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("compiler", ["auto", "builtin"])
+def test_a_start_at_zero_for_want_of_a_value_is_noted(tmp_path, compiler):
+    (tmp_path / "M.mo").write_text(
+        'model M Real E[2], T(unit="K", fixed=true), meant(start=0), steady;'
+        " initial equation der(steady) = 0;"
+        " equation der(E) = {T, 1}; der(T) = 280 - T; der(meant) = 1; der(steady) = 1 - steady;"
+        " end M;"
+    )
+
+    def notes(**parameters):
+        model = user_model(tmp_path / "M.mo", None)
+        return export(Request(model, "M", compiler, parameters=parameters)).notes
+
+    (note,) = notes()
+    assert all(start in note for start in ("starts at T = 0 K", "E[1] = 0", "E[2] = 0"))
+    assert "meant" not in note
+    assert "steady" not in note
+    assert not notes(T=293, E=[1, 2])

@@ -14,7 +14,7 @@ import numpy as np
 from cosim.errors import InputError, listing
 from cosim.export.modelica.solve import Equation, Matcher, names_in, solve, substituted, within
 from cosim.export.modelica.sources import Sources
-from cosim.export.modelica.starts import alias_sets
+from cosim.export.modelica.starts import alias_sets, has_start
 from cosim.export.modelica.switches import find_switches
 from cosim.export.modelica.symbols import Role, Scalar, Symbols, fixed_attribute
 
@@ -62,6 +62,8 @@ class Initialisation:
         self.values = self._solve(fixed, chosen, required[len(fixed) :])
         """The other states and the free parameters, as expressions."""
         self._refuse_doubts()
+        self.unstarted = [scalar for scalar in fixed + chosen if not has_start(scalar)]
+        """The variables that start at 0 only because the model gives them no value."""
 
     def _is_fixed(self, scalar: Scalar) -> bool:
         # On a discrete variable, `fixed` is about pre(), which no exported model has.
@@ -176,7 +178,8 @@ class Initialisation:
             if len(equations) < len(unknowns) and Matcher(unknowns, equations).accepts(alone):
                 raise InputError(
                     f"{self._sources.place(scalar.declaration)}: {scalar.name} has "
-                    "`fixed = false`, and nothing settles it. Give it an initial equation or a value."
+                    "`fixed = false`, and nothing settles it. "
+                    "Give it an initial equation or a value."
                 )
         self._refuse_singular(equations, unknowns)
         return solve(equations, unknowns, self._sources)

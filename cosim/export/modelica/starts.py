@@ -52,7 +52,7 @@ def alias_sets(
     for members in {id(members): members for members in sets.values()}.values():
         state = next((member for member in members if member.name in state_names), None)
         ranked = sorted(
-            ((_rank(member, state, symbols), member) for member in members if _has_start(member)),
+            ((_rank(member, state, symbols), member) for member in members if has_start(member)),
             key=lambda pair: (pair[0], pair[1] is not state),
         )
         started = [member for _, member in ranked]
@@ -66,8 +66,9 @@ def _equates(residual: Any) -> bool:
     return bool(offset.is_zero() and ca.densify(ca.fabs(slopes)).is_one())
 
 
-def _has_start(scalar: Scalar) -> bool:
-    """The front end fills a missing start with a zero that has the declaration's place."""
+def has_start(scalar: Scalar) -> bool:
+    """Tells whether the model, or the variable's type, gives it a start value."""
+    # The front end fills a missing start with a zero that has the declaration's place.
     start = scalar.declaration["start"]
     return (
         start is not None
@@ -105,5 +106,4 @@ def _is_from_type(scalar: Scalar, sources: Sources) -> bool:
     if span is None or span["source"] not in sources.files:
         return False
     before = sources.files[span["source"]].code()[: span["start"]]
-
     return bool(_TYPE_DEFINITION.search(before.rpartition(b";")[2]))

@@ -9,24 +9,10 @@ import cosim
 from export.differential.suite import STEP, STEPS, STORED, cases
 
 OPEN_FAULTS = {
-    "StartOnNegatedAlias",
     "ShortPackage",
-    "TwoStageHeater",
-    "SmoothedValve",
-    "TwinRoomsSwitchTogether",
-    "StartOnPlainAlias",
-    "StartOnEnergyAlias",
     "ParameterWithoutValue",
-    "SteadyWallOnly",
     "DottedModifier",
     "DerivedPackage",
-    "ThreeStageChiller",
-    "DeadBand",
-    "SkyRadiation",
-    "PhaseChange",
-    "FixedOnNeighboursPort",
-    "ClampedPI",
-    "StartOnPort",
     "DottedStart",
     "MaximumOfTwoArrays",
 }
@@ -40,7 +26,7 @@ def run(case, folder):
     (folder / "x.toml").write_text(
         f'[run]\nduration = "{STEP * (STEPS + 1)}s"\nstep = "{STEP}s"\n'
         f'[components.m]\nmodelica = "{case.name}.mo"\nisolate = false\n'
-        f"parameters = {{ {parameters} }}\n"
+        f"compiler = 'builtin'\nparameters = {{ {parameters} }}\n"
     )
     with cosim.Simulation(folder / "x.toml") as simulation:
         simulation.step({}, STEP * (STEPS + 1))

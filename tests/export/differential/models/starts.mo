@@ -48,7 +48,7 @@ model FixedOnNeighboursPort
   model Mass Port port; equation 1e6*der(port.T) = port.Q; end Mass;
   model Loss Port port; equation port.Q = 50*(port.T - 278); end Loss;
   Mass mass;
-  Loss loss(port.T(start=297, fixed=true));
+  Loss loss(port(T(start=297, fixed=true)));
   output Real T = mass.port.T;
 equation
   connect(mass.port, loss.port);
