@@ -75,6 +75,7 @@ def test_a_state_that_starts_at_an_aliass_number_can_be_set(all_cases):
         ("Real x, y(start=5);", "Real z(start=7);", f"y = x; z = x; {DECAY}", "alias y has"),
         ("Temperature x;", "Real y(start=295);", f"y = x; {DECAY}", "start at 288.15"),
         ("Real x;", "Real y(start=5);", f"y = exp(x); {DECAY}", "has no start value"),
+        ("Real x, w;", "Temperature y(start=293);", f"y = x + w; {WALL}", "start at 0 "),
         ("Real w(start=7);", "Real x(start=3); initial equation der(w) = 0;", WALL, "a choice"),
         (
             "Real x(start=3);",

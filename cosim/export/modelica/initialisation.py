@@ -5,6 +5,7 @@ where an equally good choice would give another result.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -129,7 +130,10 @@ class Initialisation:
         open_to = [
             s for s in algebraic if matcher.accepts(self._at_start(s)) and self._is_smooth(s)
         ]
-        self._doubt(open_to, "a state that it depends on has no start value")
+        self._doubt(
+            [s for s in open_to if not self._is_mere_guess(s, open_to, matcher)],
+            "a state that it depends on has no start value",
+        )
         chosen += [s for s in open_to if self._is_scaled(s) and matcher.add(self._at_start(s))]
 
         for scalar in chosen:
@@ -142,6 +146,15 @@ class Initialisation:
         unstarted = [aliases.state for aliases in sets if aliases.state and not aliases.started]
         unstarted.sort(key=lambda state: -order[state.name])
         return chosen + [state for state in unstarted if matcher.add(self._at_start(state))]
+
+    def _is_mere_guess(self, scalar: Scalar, started: list[Scalar], matcher: Matcher) -> bool:
+        """Whether its start value is the only one for several open states, and settles none."""
+        if scalar.declaration["unit"] == "K":
+            return False  # it would start near 0 K
+        trial = deepcopy(matcher)
+        free = {n for n in self._states_in(scalar) if trial.add(self._at_start(self._states[n]))}
+        others = (other for other in started if other is not scalar)
+        return len(free) > 1 and not any(free.intersection(self._states_in(o)) for o in others)
 
     def _is_smooth(self, scalar: Scalar) -> bool:
         states = ca.vertcat(*(self._states[name].value for name in self._states_in(scalar)))

@@ -170,3 +170,108 @@ initial equation
 equation
   2e6*der(T) = 48*(Tout - T);
 end InitialCall;
+
+model StateOnTypedPort
+  type Temperature = Real(unit="K", start=288.15);
+  connector Port Temperature T; flow Real Q; end Port;
+  model Mass parameter Real T0 = 293; Port port; Temperature T(start=T0); equation T = port.T; 1e6*der(port.T) = port.Q; end Mass;
+  model Loss Port port; equation port.Q = 50*(port.T - 278); end Loss;
+  Mass mass(T0=299);
+  Loss loss;
+  output Real T = mass.T;
+equation
+  connect(mass.port, loss.port);
+end StateOnTypedPort;
+
+model SteadyLayers
+  output Real air(start=294), wall[3](each start=285);
+initial equation
+  der(wall) = zeros(3);
+equation
+  2e5*der(air) = 200*(wall[1] - air) + 400;
+  1e6*der(wall) = 200*{air - 2*wall[1] + wall[2], wall[1] - 2*wall[2] + wall[3], wall[2] - 2*wall[3] + 270};
+end SteadyLayers;
+
+model TypedSensorLast
+  type Temperature = Real(unit="K", start=288.15);
+  output Temperature T(start=291), sensed;
+initial equation
+  der(sensed) = 0;
+equation
+  600*der(sensed) = T - sensed;
+  1e6*der(T) = 1500 - 50*(T - 278);
+end TypedSensorLast;
+
+model EnthalpyOfTank
+  parameter Real m = 300, cp = 4186;
+  Real H, h;
+  output Real T(start=330);
+equation
+  H = m*h;
+  h = cp*(T - 273.15);
+  der(H) = -8*(T - 290);
+end EnthalpyOfTank;
+
+model CelsiusArray
+  Real T[2];
+  output Real celsius[2](start={19, 23});
+equation
+  celsius = T - fill(273.15, 2);
+  1e6*der(T) = 60*{T[2] - T[1], T[1] - T[2]};
+end CelsiusArray;
+
+model MeanWithGuess
+  Real a, b;
+  output Real mean(start=1);
+equation
+  mean = (a + b)/2;
+  1e4*der(a) = 3 - a;
+  2e4*der(b) = a - b;
+end MeanWithGuess;
+
+model OutputOfLag
+  model Lag parameter Real y0 = 2; Real x(start=1), y(start=y0); equation y = x; 4000*der(x) = 5 - x; end Lag;
+  Lag lag;
+  output Real y = lag.y;
+end OutputOfLag;
+
+model BumplessStart
+  output Real T(start=292, fixed=true), u;
+  Real I;
+initial equation
+  u = 700;
+equation
+  u = 300*(294 - T) + I;
+  der(I) = 0.1*(294 - T);
+  1e6*der(T) = max(0, min(1100, u)) - 50*(T - 278);
+end BumplessStart;
+
+// may be refused
+model GuessOnCommand
+  output Real T(start=290, fixed=true), u(start=500);
+  Real I;
+equation
+  u = 300*(294 - T) + I;
+  der(I) = 0.1*(294 - T);
+  1e6*der(T) = u - 50*(T - 278);
+end GuessOnCommand;
+
+// may be refused
+model WallDeclaredFirst
+  output Real wall(start=280), air(start=294);
+initial equation
+  der(wall) = 0;
+equation
+  2e5*der(air) = 200*(wall - air) + 400;
+  5e6*der(wall) = 200*(air - wall) + 30*(273 - wall);
+end WallDeclaredFirst;
+
+// may be refused
+model MassAndEnergy
+  Real U;
+  output Real m(start=200), T(start=320);
+equation
+  U = m*4186*T;
+  der(m) = 0.01;
+  der(U) = 0.01*4186*285;
+end MassAndEnergy;

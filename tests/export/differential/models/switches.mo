@@ -120,3 +120,17 @@ equation
   end when;
   1e6*der(T) = Q - 50*(T - 278);
 end SampledController;
+
+model StartAtSetPoint
+  output Real T(start=293, fixed=true), Q;
+equation
+  Q = if T >= 293 then 1200 else 2000;
+  1e6*der(T) = Q - 50*(T - 278);
+end StartAtSetPoint;
+
+model RateLimitedValve
+  output Real T(start=289, fixed=true), y(start=0, fixed=true);
+equation
+  der(y) = max(-1/900, min(1/900, (max(0, min(1, (294 - T)/2)) - y)/10));
+  1e6*der(T) = 2500*y - 50*(T - 278);
+end RateLimitedValve;
