@@ -272,6 +272,9 @@ class Simulation:
     def _tap(self, signal: str) -> Tap:
         wiring = self._episode.case.assembly.wiring
         if not isinstance(signal, str) or signal not in wiring.signals:
+            subject = forecast_subject(str(signal)) or str(signal)
+            if cause := self._episode.case.assembly.absent.get(subject):
+                raise InputError(cause)
             known = (name for name in wiring.signals if not name.startswith(("forecast.", "mpc.")))
             raise InputError(f"No signal is named {signal}. {suggest(str(signal), known)}")
         return wiring.tap(signal)

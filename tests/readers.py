@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import HealthCheck, settings
 
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
+from cosim.inputs.reading import Reading
 from cosim.inputs.series import Window
-from cosim.inputs.tabular.table import Reading
 from cosim.inputs.weather import read_weather
 from spelling import START, Spelling, every
 

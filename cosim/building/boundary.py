@@ -8,31 +8,58 @@ import numpy as np
 from cosim import units
 from cosim.building.description import Room
 from cosim.components.source import Source, reading_of
-from cosim.experiment.data import Occupancy, Weather
+from cosim.experiment.data import Occupancy
+from cosim.experiment.data import Weather as WeatherTable
 from cosim.experiment.rates import Rate, Rates
+from cosim.inputs.clock import zone_named
+from cosim.inputs.dataset import Site
 from cosim.inputs.generated import generate_occupancy, generate_weather
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.rates import Steps, daily_rate, read_rate
-from cosim.inputs.series import WEATHER_SIGNALS, Array, Window
-from cosim.inputs.tabular.table import Reading
-from cosim.inputs.weather import read_weather
+from cosim.inputs.reading import Reading
+from cosim.inputs.series import WEATHER_SIGNALS, Array, Weather, Window
+from cosim.inputs.site import location_of, offsets_of_zone
+from cosim.inputs.weather import Outdoor, read_weather
 
 CARRIERS = ("heat", "electricity")
 _RATE_UNITS = {"prices": "1/kWh", "emissions": "kg/kWh"}
 
 
-def weather_source(table: Weather, window: Window, seed: int) -> Source:
-    """Reads or generates the weather."""
-    if table.file is None:
-        weather = generate_weather(window, seed)
-    else:
-        reading = reading_of(Reading, "weather", table)
-        weather = read_weather(table.file, window, reading, table.column, table.unit)
+def weather_over(table: WeatherTable, window: Window, seed: int) -> Weather:
+    """Reads or generates the weather, with the site that it is for."""
+    keys = outdoor_keys(table)
+    if table.file is not None:
+        reading = replace(reading_of(Reading, "weather", table), timezone=table.building_zone)
+        return read_weather(table.file, window, reading, table.column, keys)
+    if (site := keys.site) is None:
+        return generate_weather(window, seed)
+    name = table.building_zone or window.timezone or f"UTC{round(site.longitude / 15):+}"
+    offsets = offsets_of_zone(zone_named(name, "weather.timezone"), window)
+    weather = generate_weather(window, seed, location_of(site, offsets, window))
+    weather.origin.note(
+        f"the generated sun follows its path at the site, by the clock of {name}, but the climate "
+        "is that of London, Ontario"
+    )
+    return weather
+
+
+def outdoor_keys(table: WeatherTable) -> Outdoor:
+    """Returns the keys for the sun, humidity and wind, and for the site."""
+    columns, given = (keys.by_signal() if keys else {} for keys in (table.columns, table.units))
+    if table.latitude is None or table.longitude is None:
+        return Outdoor(columns, given)
+    return Outdoor(columns, given, Site(table.latitude, table.longitude))
+
+
+def weather_source(weather: Weather) -> Source:
+    """Returns the weather as signals."""
     return Source(
         "weather",
         {signal: units.parse(WEATHER_SIGNALS[signal]) for signal in weather.values},
         lambda times: _side_by_side([weather.at(times, signal) for signal in weather.values]),
         {"weather": weather.origin},
+        extras=tuple(signal for signal in weather.values if signal != "outdoor.T"),
+        absent={s: cause for s, cause in weather.absent.items() if s in WEATHER_SIGNALS},
     )
 
 

@@ -23,7 +23,7 @@ from cosim.components.source import Source
 from cosim.components.takeover import Takeover
 from cosim.experiment.control import RATES_OF_OBJECTIVE
 from cosim.experiment.schema import Experiment
-from cosim.inputs.series import DAY, WEATHER_SIGNALS, Window
+from cosim.inputs.series import DAY, WEATHER_SIGNALS, Weather, Window
 from cosim.master.system import Column, Component
 
 
@@ -40,6 +40,8 @@ class Outdoors:
         self.signals = BuiltInSignals()
         self.commands: dict[str, Control] = {}
         self.sources: list[Source] = []
+        self.weather: Weather | None = None
+        """With the site, once it is read. Its times count from the start of the warm-up."""
 
     def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
         """Completes `sources`, and returns their forecasters with the user's tables laid over."""
@@ -48,8 +50,8 @@ class Outdoors:
         if not looks_ahead and not names & takeover.read:
             return []
         window = self._window(self._slots.lookahead if looks_ahead else 0)
-        weather = boundary.weather_source(self._experiment.weather, window, run.seed)
-        self.sources = [weather.starting_earlier(run.warm_up)]
+        self.weather = boundary.weather_over(self._experiment.weather, window, run.seed)
+        self.sources = [boundary.weather_source(self.weather).starting_earlier(run.warm_up)]
         return [self._weather_forecaster(self.sources[0].overlaid(tables))]
 
     def components(
@@ -68,7 +70,8 @@ class Outdoors:
 
     def _window(self, lookahead: float) -> Window:
         clock = self._slots.clock
-        return Window(clock.date_at(-clock.warm_up), clock.warm_up + clock.duration, lookahead)
+        start, duration = clock.date_at(-clock.warm_up), clock.warm_up + clock.duration
+        return Window(start, duration, lookahead, timezone=self._experiment.timezone)
 
     def _weather_forecaster(self, truth: Source) -> Forecaster:
         keys, seed = self._experiment.forecast, self._experiment.run.seed
@@ -84,8 +87,9 @@ class Expansion(Outdoors):
         self.building = describe(experiment)
         window = self._window(slots.lookahead)
         history = forecast.history + DAY if forecast.occupancy == "learned" else 0.0
+        self.weather = boundary.weather_over(experiment.weather, window, run.seed)
         self.sources = [
-            boundary.weather_source(experiment.weather, window, run.seed),
+            boundary.weather_source(self.weather),
             boundary.occupancy_source(
                 experiment.occupancy, self.building.rooms, window, history, run.seed
             ),

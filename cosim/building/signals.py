@@ -7,6 +7,7 @@ from cosim.building.description import Building, Room
 from cosim.components.caller import Control
 from cosim.components.configured import BuiltInSignals
 from cosim.components.source import Source
+from cosim.inputs.series import WEATHER_SIGNALS
 from cosim.master.system import Column
 from cosim.units import Unit
 
@@ -35,6 +36,7 @@ def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSi
     """Returns every signal that a component can take over. `sources` give the boundary signals."""
     names = _recorded(building) | {f"power.{use}": "kW" for use in CENTRAL_USES}
     names |= {meter: "kJ" for meters in _meters(building).values() for meter in meters}
+    names |= WEATHER_SIGNALS  # a component can give one that the weather file lacks
     names |= {f"{room.name}.T_desk": "degC" for room in building.rooms}
     parsed = {unit: units.parse(unit) for unit in set(names.values())}
     signals = _boundary(sources) | {name: parsed[unit] for name, unit in names.items()}

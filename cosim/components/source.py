@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from cosim import units
 from cosim.experiment.data import ReadingKeys
 from cosim.fmi.model import Array
+from cosim.inputs.reading import Reading
 from cosim.inputs.series import Origin
-from cosim.inputs.tabular.table import Reading
 from cosim.master.functions import function
 from cosim.master.system import Component
 from cosim.units import Unit
@@ -36,6 +36,10 @@ class Source:
     """After this time, the last values hold for want of data."""
     held_at: Callable[[Array | float], NDArray[Any]] | None = None
     """Like `at`, but holding each row until the next, where `at` ramps between rows."""
+    extras: tuple[str, ...] = ()
+    """The signals that come along with those for which `origins` are named."""
+    absent: Mapping[str, str] = field(default_factory=dict)
+    """For each signal that such a source can have and this one lacks, the cause and the remedy."""
 
     def component(self) -> Component:
         """Returns the component that outputs these signals."""
@@ -97,5 +101,5 @@ class Source:
 
 def reading_of(kind: type[_Reading], section: str, table: ReadingKeys) -> _Reading:
     """Returns the keys of an experiment's table that say how to read its file."""
-    keys = {field.name for field in fields(kind)}
+    keys = {key.name for key in fields(kind)}
     return kind(section, **{key: value for key, value in table if key in keys})

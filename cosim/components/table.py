@@ -8,9 +8,9 @@ from cosim.components.clocks import start_time
 from cosim.components.kind import Context, Loaded
 from cosim.components.source import Source, reading_of
 from cosim.experiment.components import ComponentTable
-from cosim.inputs.series import Origin, Window
+from cosim.inputs.reading import Reading
+from cosim.inputs.series import Window
 from cosim.inputs.signal_table import read_signal_table
-from cosim.inputs.tabular.table import Reading
 
 
 def load(table: ComponentTable, context: Context) -> Loaded:
@@ -26,11 +26,12 @@ def load(table: ComponentTable, context: Context) -> Loaded:
         clock.warm_up,
         start_time(table, clock),
     )
+    origin = replace(data.origin, notes=[f"{name}: {note}" for note in data.origin.notes])
     source = Source(
         name,
         {column: units.parse(unit) if unit else None for column, unit in data.units.items()},
         data.at,
-        {f"table {name}": Origin(table.table, [f"{name}: {note}" for note in data.notes])},
+        {f"table {name}": origin},
         known_from=max(column.times[0] for column in data.columns),
         known_until=math.inf if hold else min(column.times[-1] for column in data.columns),
         held_at=None if hold else replace(data, hold=True).at,

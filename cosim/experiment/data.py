@@ -1,8 +1,8 @@
 """The tables that name data files: `[weather]` and `[occupancy]`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cosim.experiment.values import Duration, File, Positive, Table
 
@@ -20,6 +20,9 @@ class ReadingKeys(Table):
     """Of a workbook, where several hold data."""
     max_gap: Duration = 3 * 3600.0
     """The longest stretch of missing data that is bridged."""
+    log: bool | None = None
+    """Whether the file has rows only for changes or bookings, and so no gaps. By default, if its
+    rows are uneven, unless it is weather."""
     time_columns: list[str] | None = None
     """The columns that together hold the time, such as `["Date", "Hour"]`."""
     time_format: str | None = None
@@ -40,7 +43,8 @@ class ReadingKeys(Table):
     header_line: Annotated[int, Field(ge=1)] | None = None
     """The line that names the columns."""
     missing: list[float | str] | None = None
-    """Further numbers and words that stand for a missing value, such as `[-99, "err"]`."""
+    """Further numbers and words that stand for a missing value, such as `[-99, "err"]`.
+    `[]` keeps numbers such as 9999, which are otherwise missing where they lie far out."""
     rows: dict[str, str | float | list[str | float]] | None = None
     """Keeps only the rows with these values in these columns: `{ sensor = "roof" }`."""
 
@@ -52,13 +56,58 @@ class DataFile(ReadingKeys):
     """The data file. Without one, the data is generated."""
 
 
+class OtherWeather(Table):
+    """A text for each weather signal beside the temperature."""
+
+    ghi: str | None = None
+    """For the global horizontal irradiance."""
+    dni: str | None = None
+    """For the direct normal irradiance."""
+    dhi: str | None = None
+    """For the diffuse horizontal irradiance."""
+    RH: str | None = None
+    """For the relative humidity."""
+    wind: str | None = None
+    """For the wind speed."""
+
+    def by_signal(self) -> dict[str, str]:
+        """Returns the texts that are given."""
+        return {f"outdoor.{name}": text for name, text in self if text is not None}
+
+
 class Weather(DataFile):
     """Where the weather comes from."""
 
     column: str | None = None
-    """The temperature column, where the file leaves doubt."""
-    unit: Literal["degC", "degF", "K"] | None = None
-    """Of the temperatures. By default the one in the header, or else °C."""
+    """The temperature's column or sensor, where the file leaves doubt."""
+    unit: Literal["degC", "degF", "K", "0.1 degC", "0.1 degF", "0.1 K"] | None = None
+    """Of the temperatures. By default the one that the file states, or else °C."""
+    columns: OtherWeather | None = None
+    """The columns of the other signals, where the file leaves doubt: `{ ghi = "Pyranometer" }`."""
+    units: OtherWeather | None = None
+    """Their units, where the file states none: `{ wind = "km/h" }`."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Of the site, in degrees north. By default the file's."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Of the site, in degrees east."""
+    utc_offset: Annotated[float, Field(ge=-12, le=14)] | None = None
+    """How many hours the building's clock is ahead of UTC all year, in place of `timezone`."""
+
+    @model_validator(mode="after")
+    def _has_one_site(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("should have both latitude and longitude, or neither")
+        if self.utc_offset is not None and self.timezone is not None:
+            raise ValueError("should have only one of timezone and utc_offset")
+        return self
+
+    @property
+    def building_zone(self) -> str | None:
+        """The name of the zone that `timezone` or `utc_offset` gives."""
+        if self.utc_offset is None:
+            return self.timezone
+        hours, minutes = divmod(round(abs(self.utc_offset) * 60), 60)
+        return f"UTC{'-' if self.utc_offset < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 class Occupancy(DataFile):
@@ -68,7 +117,5 @@ class Occupancy(DataFile):
     """A column for each room, in the rooms' order. A room's own `occupancy` comes first."""
     threshold: Positive = 0.5
     """A room is occupied while its value is at least this."""
-    log: bool | None = None
-    """Whether the file has rows only for changes. By default, if its rows are uneven."""
     value_column: str | None = None
     """The occupancy column of a long table, where the file leaves doubt."""

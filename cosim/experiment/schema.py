@@ -84,6 +84,15 @@ class Experiment(Table):
         tables = {"prices": self.prices, "emissions": self.emissions}
         return {name: table for name, table in tables.items() if table}
 
+    @property
+    def timezone(self) -> str | None:
+        """The building's zone, if the tables of weather, occupancy and rates name just one."""
+        rates = [rate for table in self.rates.values() for rate in (table.heat, table.electricity)]
+        zones = {self.weather.building_zone, *(t.timezone for t in (self.occupancy, *rates))} - {
+            None
+        }
+        return zones.pop() if len(zones) == 1 else None
+
     def baseline(self) -> Self:
         """Returns the same experiment under its baseline's strategy."""
         changes = {"strategy": self.control.baseline, "baseline": "none"}

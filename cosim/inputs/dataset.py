@@ -10,20 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.inputs.series import Array
+from cosim.inputs.series import Inference as Inference
 
 Times = NDArray[np.datetime64]
 Stamps = Literal["instant", "start", "end"]
 """Whether a value is for its time stamp, or for the interval that starts or ends there."""
-
-
-@dataclass(frozen=True)
-class Inference:
-    """One thing that a reader worked out, and the key that overrules it."""
-
-    key: str
-    value: str
-    reason: str
-    """Such as "the header says so" or "assumed"."""
 
 
 @dataclass(frozen=True)

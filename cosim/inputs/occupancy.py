@@ -1,19 +1,26 @@
 """Occupancy from a user's file."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.series import Occupancy, Origin, Window, first_true
-from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
-from cosim.inputs.tabular.source import read_data
-from cosim.inputs.tabular.table import Reading, Table, matches, read_table
+from cosim.inputs.bookings import booked, is_bookings
+from cosim.inputs.columns import find, matches, words_of
+from cosim.inputs.dataset import Column, Dataset
+from cosim.inputs.reader import read_dataset
+from cosim.inputs.reading import Reading
+from cosim.inputs.sampler import Sampler
+from cosim.inputs.sensors import Labels, labels_of
+from cosim.inputs.series import Array, Occupancy, Window
+from cosim.inputs.timeline import Rows
 
 _KEY = "the room's `occupancy`, or occupancy.columns"
+_ROOM = re.compile(r"\b(room|raum|salle|space|desk|location|resource|zone|entity)\b")
+_HEAD_COUNT = re.compile(r"occup|attend|count|people|person|presen|state|value|booked|teilnehm")
 
 
 @dataclass(frozen=True)
@@ -21,97 +28,134 @@ class OccupancyReading(Reading):
     """How to read an occupancy file: the keys of the experiment's `[occupancy]` table."""
 
     threshold: float = 0.5
-    log: bool | None = None
     value_column: str | None = None
+
+
+@dataclass(frozen=True)
+class RoomSeries:
+    """Where a table holds one room's occupancy."""
+
+    name: str
+    column: Column | None
+    """None for bookings that have no values."""
+    rows: Rows | None = None
+    """None for all."""
+    values: Array | None = None
+    """The numbers of a column that the rooms share."""
 
 
 def read_occupancy(
     path: Path, window: Window, reading: OccupancyReading, columns: Sequence[str]
 ) -> Occupancy:
     """Reads whether each room is occupied over the window. `columns` names each room's series."""
-    table = read_table(path, read_data(path, reading.sheet, reading.section), reading)
-    names = list(dict.fromkeys(columns))
-    changes, notes = {}, list(table.notes)
-    for name, series in zip(
-        names, room_series(table, names, window, reading.value_column), strict=True
-    ):
-        samples = in_order(series, window)
-        log = is_log(samples) if reading.log is None else reading.log
-        known, more_notes = covering(samples, window, reading, log)
-        if (row := first_true(known.values < 0)) is not None:
-            raise InputError(
-                f"{path}:{known.lines[row]}: {known.name} is {known.values[row]:g}, but occupancy "
-                "cannot be negative. Leave it empty if it is missing."
-            )
-        known = replace(known, values=(known.values >= reading.threshold).astype(np.float64))
-        changes[name] = known.take(np.diff(known.values, prepend=np.nan) != 0)
-        notes += more_notes
-    first = max(-window.history, *(samples.times[0] for samples in changes.values()))
-    times = np.unique(np.concatenate([np.maximum(s.times, first) for s in changes.values()]))
+    sampler = Sampler(read_dataset(path, reading), reading, window)
+    changes = {}
+    for room in room_series(sampler, list(dict.fromkeys(columns)), reading.value_column):
+        times, flags = _occupied(sampler, room, reading.threshold)
+        rows = np.concatenate([[0], np.flatnonzero(flags[1:] != flags[:-1]) + 1])
+        changes[room.name] = times[rows], flags[rows]
+    first = max(-window.history, *(times[0] for times, _ in changes.values()))
+    every = np.unique(np.concatenate([np.maximum(times, first) for times, _ in changes.values()]))
     occupied = [
-        changes[column].values[changes[column].times.searchsorted(times, side="right") - 1] > 0
-        for column in columns
+        flags[times.searchsorted(every, side="right") - 1]
+        for times, flags in map(changes.__getitem__, columns)
     ]
-    return Occupancy(times, np.column_stack(occupied), Origin(path, list(dict.fromkeys(notes))))
+    return Occupancy(every, np.column_stack(occupied), sampler.origin)
+
+
+def _occupied(sampler: Sampler, room: RoomSeries, threshold: float) -> tuple[Array, np.ndarray]:
+    """Returns times, and whether the room is occupied from each on."""
+    if room.column is None or is_bookings(sampler, room.column, room.rows, threshold):
+        return booked(sampler, room.column, room.rows, threshold)
+    samples = sampler.samples(room.column, room.rows, room.name, values=room.values)
+    sampler.infer_log(samples)
+    known = sampler.covering(samples)
+    if known.values[row := int(known.values.argmin())] < 0:
+        raise InputError(
+            f"{known.place(row)}: {known.name} is {known.values[row]:g}, but occupancy cannot be "
+            "negative. If it stands for a missing value, list it in occupancy.missing."
+        )
+    return known.times, known.values >= threshold
 
 
 def room_series(
-    table: Table, names: Sequence[str], window: Window, value_column: str | None = None
-) -> Iterator[Samples]:
-    """Yields the samples of each named room.
+    sampler: Sampler, names: Sequence[str], value_column: str | None = None
+) -> Iterator[RoomSeries]:
+    """Yields the series of each named room.
 
     A wide table has a column for each room. A long one has a column that names the room.
     """
-    times = window.seconds(table.times)
-    key = None if matches(names[0], table.names) else room_column(table, names[0])
-    if key is None:
-        for name in names:
-            values = table.numbers(table.find(name, _KEY), words=True)
-            yield Samples(table.path, name, times, values, table.lines)
+    data = sampler.data
+    headers = [column.name for column in data.columns]
+    rooms = None if matches(names[0], headers) else room_column(data, names[0])
+    if rooms is None:
+        sampler.refuse_several_sensors()
+        if len(names) == 1 and not matches(names[0], headers) and _is_one_calendar(data):
+            sampler.origin.note(f"{data.path.name} names no room, so all of it is for {names[0]}")
+            yield RoomSeries(names[0], _value_column(sampler, None, value_column))
+        else:
+            yield from (RoomSeries(name, data.columns[find(data, name, _KEY)]) for name in names)
         return
-    codes, rooms = pd.factorize(table.columns[key].str.strip())
-    values = table.numbers(_value_column(table, key, value_column), words=True)
+    sampler.origin.infer("columns", f"under {rooms.column.name}", "that column names the rooms")
+    column = _value_column(sampler, rooms.column, value_column)
+    values = column.numbers() if column else None
     for name in names:
-        if not (found := matches(name, list(rooms))):
+        if not (found := matches(name, rooms.names)):
             raise InputError(
-                f"{table.path}: there is no {name} under {table.names[key]}. "
-                f"{suggest(name, rooms)} Choose one with {_KEY}."
+                f"{data.path}: there is no {name} under {rooms.column.name}. "
+                f"{suggest(name, rooms.names)} Choose one with {_KEY}."
             )
-        # A log goes on to the file's last row, whichever room that is of.
-        own = np.isin(codes, found)
-        rows = own | (np.arange(len(own)) == times.argmax())
-        yield Samples(table.path, name, times, np.where(own, values, np.nan), table.lines).take(
-            rows
-        )
+        rows = np.flatnonzero(np.isin(rooms.codes, found))
+        if data.ends is None:
+            sampler.refuse_several_sensors(rows, but=rooms.column)
+        yield RoomSeries(name, column, rows, values)
 
 
-def room_column(table: Table, name: str | None = None) -> int | None:
+def room_column(data: Dataset, name: str | None = None) -> Labels | None:
     """Finds the column that names the rooms, or returns None for a wide table.
 
     It is the column that holds `name`, or else the only column of text that repeats.
     """
-    distinct = [[text.strip() for text in column.unique()] for column in table.columns]
-    texts = [
-        i
-        for i, values in enumerate(distinct)
-        if any(values) and not table.is_numeric(i, words=True) and len(values) < len(table.times)
-    ]
+    texts = [labels_of(column) for column in data.columns if not column.is_numeric]
+    texts = [labels for labels in texts if any(labels.names)]
     # A room's number could be a value in a wide table, but that has each time once.
-    times_repeat = len(np.unique(table.times)) < len(table.times)
-    numbered = range(len(distinct)) if times_repeat else ()
-    holding = [i for i in (*texts, *numbered) if name and matches(name, distinct[i])]
-    if holding:
-        return holding[0]
-    return texts[0] if len(texts) == 1 and times_repeat else None
-
-
-def _value_column(table: Table, key: int, chosen: str | None) -> int:
-    if chosen is not None:
-        return table.find(chosen, "occupancy.value_column")
-    numeric = [i for i in range(len(table.names)) if i != key and table.is_numeric(i, words=True)]
-    if len(numeric) == 1:
-        return numeric[0]
-    others = listing(table.names[i] for i in numeric or range(len(table.names)) if i != key)
-    raise InputError(
-        f"{table.path}: the occupancy could be any of {others}. Set occupancy.value_column."
+    times_repeat = len(np.unique(data.times)) < len(data.times)
+    numbered = (
+        labels_of(column)
+        for column in data.columns
+        if column.is_numeric and (times_repeat or _ROOM.fullmatch(words_of(column.name)))
     )
+    for group in (texts, numbered) if name else ():
+        for labels in group:
+            if name and matches(name, labels.names):
+                return labels
+    if len(named := [t for t in texts if _ROOM.search(words_of(t.column.name))]) == 1:
+        return named[0] if len(named[0].names) > 1 or data.ends is not None else None
+    repeating = [labels for labels in texts if len(labels.names) < len(data.times)]
+    return repeating[0] if len(repeating) == 1 and times_repeat else None
+
+
+def _is_one_calendar(data: Dataset) -> bool:
+    """Whether the file lists the bookings of a room that it does not name."""
+    numeric = [column for column in data.columns if column.is_numeric]
+    return data.ends is not None and all(_HEAD_COUNT.search(words_of(c.name)) for c in numeric)
+
+
+def _value_column(sampler: Sampler, rooms: Column | None, chosen: str | None) -> Column | None:
+    data = sampler.data
+    if chosen is not None:
+        return data.columns[find(data, chosen, "occupancy.value_column")]
+    others = [column for column in data.columns if column is not rooms]
+    numeric = [column for column in others if column.is_numeric]
+    if data.ends is not None:
+        counts = [column for column in numeric if _HEAD_COUNT.search(words_of(column.name))]
+        flags = [column for column in numeric if not np.nanmin(column.numbers(), initial=1)]
+        if not (numeric := counts or flags):
+            return None
+    if len(numeric) != 1:
+        names = listing(column.name for column in numeric or others)
+        raise InputError(
+            f"{data.path}: the occupancy could be any of {names}. Set occupancy.value_column."
+        )
+    sampler.origin.infer("value_column", numeric[0].name, "no other column can be the occupancy")
+    return numeric[0]

@@ -7,18 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim import units
 from cosim.errors import InputError, listing
-from cosim.inputs.series import DAY, Array, Origin, Window, in_force
-from cosim.inputs.tabular.coverage import Samples, covering, in_order, is_log
-from cosim.inputs.tabular.source import read_data
-from cosim.inputs.tabular.table import Reading, read_table
+from cosim.inputs.columns import find, words_of
+from cosim.inputs.coverage import Samples
+from cosim.inputs.dataset import Column
+from cosim.inputs.rate_units import rate_unit
+from cosim.inputs.reader import read_dataset
+from cosim.inputs.reading import Reading
+from cosim.inputs.sampler import Sampler
+from cosim.inputs.series import DAY, HOUR, Array, Origin, Window, first_true, in_force
 
-_PER = re.compile(r"(?:/|(?<![a-z])per)[\s_]*([a-z]+)", re.IGNORECASE)
-_MASS_PER = re.compile(
-    r"(?<![a-z])(g|kg|t|tonnes?|lbs?)[\s_-]*(?:CO[2₂][\s_-]*(?:eq?\.?)?)?[\s_]*(?:/|per)",
-    re.IGNORECASE,
-)
+_NAMED = {
+    "price": re.compile(r"price|preis|prix|precio|tariff|\blb?mp\b"),
+    "emissions": re.compile(r"co2|carbon|emission|intensity"),
+}
+_DIRTIEST = 3.0  # kg/kWh, which is twice what lignite gives
+_DEAREST = 5.0  # per kWh, in most currencies
 
 
 @dataclass(frozen=True)
@@ -45,35 +49,91 @@ def daily_rate(by_time: Mapping[str, float], window: Window) -> Steps:
 
 
 def read_rate(path: Path, window: Window, reading: Reading, column: str | None) -> Steps:
-    """Reads a rate per kWh from a file. Any other unit in the column's name is converted."""
-    table = read_table(path, read_data(path, reading.sheet, reading.section), reading)
-    key = f"{reading.section}.column"
-    if column:
-        found = [table.find(column, key)]
-    else:
-        found = [position for position in range(len(table.names)) if table.is_numeric(position)]
-    if len(found) != 1:
-        raise InputError(f"{path}: the value could be any of {listing(table.names)}. Set {key}.")
-    name, values = table.names[found[0]], table.numbers(found[0])
-    samples = in_order(
-        Samples(path, name, window.seconds(table.times), values, table.lines), window
-    )
-    known, notes = covering(samples, window, reading, is_log(samples))
-    divisor = _kilowatt_hours_in(name)
-    if reading.section.startswith("emissions") and (mass := _MASS_PER.search(name)):
-        divisor /= units.parse(mass[1].lower()).factor
+    """Reads a price per kWh, or emissions in kg per kWh. Any other stated unit is converted."""
+    sampler = Sampler(read_dataset(path, reading), reading, window)
+    kind = "emissions" if reading.section.startswith("emissions") else "price"
+    chosen = rate_column(sampler, kind, column)
+    sampler.refuse_several_sensors(but=chosen)
+    samples = sampler.samples(chosen)
+    sampler.infer_log(samples)
+    known = sampler.covering(samples)
+    _note_long_silence(sampler, known)
+    divisor = rate_divisor(sampler, kind, chosen, samples.values)
+    return Steps(known.times, known.values / divisor, sampler.origin)
+
+
+def rate_column(sampler: Sampler, kind: str, chosen: str | None) -> Column:
+    """Finds the `chosen` column, or else the only one that can hold a "price" or "emissions"."""
+    data, key = sampler.data, sampler.reading.key("column")
+    if chosen:
+        return data.columns[find(data, chosen, key)]
+    numeric = [c for c in data.columns if c.is_numeric and not c.is_flag]
+    possible = [column for column in numeric if column.meaning in (None, kind)]
+    named = [column for column in possible if _NAMED[kind].search(words_of(column.name))]
+    for found, reason in (
+        ([column for column in possible if column.meaning], "the format says so"),
+        (possible if len(possible) == 1 else [], "the only column of numbers"),
+        (named, "by its name"),
+    ):
+        if len(found) == 1:
+            sampler.origin.infer("column", found[0].name, reason)
+            return found[0]
+        if found:
+            break
+    names = listing(column.name for column in found or numeric or data.columns)
+    raise InputError(f"{data.path}: the {kind} could be any of {names}. Set {key}.")
+
+
+def rate_divisor(sampler: Sampler, kind: str, column: Column, values: Array) -> float:
+    """Returns what to divide a column by, to have a price per kWh or emissions in kg per kWh."""
+    reading, origin, name = sampler.reading, sampler.origin, column.name
+    key, typical = reading.key("unit"), float(np.median(np.abs(values)))
+    stated = name if column.unit is None or column.unit in name else f"{name} [{column.unit}]"
+    unit = rate_unit(reading.unit or stated)
+    example = "g/kWh or lb/MWh" if kind == "emissions" else "EUR/MWh or ct/kWh"
+    lacks_mass = kind == "emissions" and unit.kilograms is None
+    if reading.unit and (unit.kilowatt_hours is None or lacks_mass):
+        raise InputError(f"{key} should be a unit such as {example}, and not {reading.unit}.")
+    divisor = unit.kilowatt_hours or 1.0
+    if kind == "emissions":
+        divisor /= unit.kilograms or 1.0
+        if typical / divisor > _DIRTIEST and not reading.unit:
+            raise InputError(
+                f"{sampler.data.path}: {name} would be about {typical / divisor:.4g} kg/kWh, more "
+                f"than any fuel gives. Set {key}, such as to g/kWh, kg/MWh or lb/MWh."
+            )
     if divisor != 1:
-        notes = [*notes, f"{path.name}: {name} is divided by {divisor:g} to give a rate per kWh"]
-    return Steps(known.times, known.values / divisor, Origin(path, table.notes + notes))
+        shown = f"{name} [{reading.unit}]" if reading.unit else stated
+        origin.note(f"{origin.name}: {shown} is divided by {divisor:g} to give a rate per kWh")
+    if kind == "price" and unit.subunit:
+        origin.note(
+            f"{origin.name}: {reading.unit or stated} is in cents or pence, and keeps its value. "
+            "Give the other prices in the same, which the cost is then in"
+        )
+    if reading.unit:
+        return divisor
+    if unit.kilowatt_hours is not None and not lacks_mass:
+        origin.infer("unit", column.unit or name, "the file says so")
+        return divisor
+    mass = f"{unit.kilograms or 1:g} kg ".removeprefix("1 ") if kind == "emissions" else ""
+    assumed = f"{mass}per {f'{unit.kilowatt_hours or 1:g} kWh'.removeprefix('1 ')}"
+    origin.infer("unit", assumed, "assumed")
+    if kind == "emissions" or (typical > _DEAREST and not unit.subunit):
+        origin.note(
+            f"{origin.name}: {name} is about {typical:.3g} and names no full unit, so it is taken "
+            f"as {assumed}; {key} takes one such as {example}"
+        )
+    return divisor
 
 
-def _kilowatt_hours_in(header: str) -> float:
-    """Returns how many kWh the rate in a column is for, and 1 if its header does not say."""
-    if "mwh" in header.lower():  # no tariff is per milliwatt-hour
-        return 1000.0
-    for word in _PER.findall(header):
-        if to_kilowatt_hours := units.conversion(units.parse(word), units.parse("kWh")):
-            return to_kilowatt_hours[0]
-        if word.lower() == "mbtu":
-            raise InputError(f"{header}: {units.problem('MBtu')} Rename the column.")
-    return 1.0
+def _note_long_silence(sampler: Sampler, known: Samples) -> None:
+    """In a log that was only taken for one, a long wait for the next row may be a gap."""
+    timeline, reading = known.timeline, sampler.reading
+    if timeline.is_log and reading.log is None:
+        waits = np.diff(known.times) - timeline.step
+        if (row := first_true(waits > max(reading.max_gap, 4 * timeline.step))) is not None:
+            sampler.origin.note(
+                f"{sampler.origin.name} is taken for a log of changes, so there is no gap in the "
+                f"{(waits[row] + timeline.step) / HOUR:.3g} h after line {known.line(row)}; "
+                f"{reading.key('log')} changes that"
+            )

@@ -11,7 +11,7 @@ class Reading:
     """How to read a file. `section` is the experiment's table that holds these keys.
 
     `cosim.experiment.data.ReadingKeys` says what each means. `read_dataset` applies them all, but
-    for `timezone`, `max_gap` and `unit`, which are for whoever uses a column.
+    for `timezone`, `max_gap`, `log` and `unit`, which are for whoever uses a column.
     """
 
     section: str
@@ -19,6 +19,7 @@ class Reading:
     timezone: str | None = None
     max_gap: float = 3 * 3600.0
     sheet: str | None = None
+    log: bool | None = None
     time_columns: Sequence[str] | None = None
     time_format: str | None = None
     end_column: str | None = None

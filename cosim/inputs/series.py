@@ -1,4 +1,4 @@
-"""Weather and occupancy over a run. Times are seconds from its start."""
+"""Data over a run, and where it came from. Times are seconds from its start."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,10 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.controller import CLOCK_SLACK
+from cosim.inputs.location import Location
 
 Array = NDArray[np.float64]
-DAY = 86400.0
-WEATHER_SIGNALS = {"outdoor.T": "degC"}
+HOUR, DAY = 3600.0, 86400.0
+WEATHER_SIGNALS = {
+    "outdoor.T": "degC",
+    "outdoor.ghi": "W/m2",
+    "outdoor.dni": "W/m2",
+    "outdoor.dhi": "W/m2",
+    "outdoor.RH": "1",
+    "outdoor.wind": "m/s",
+}
 """With their units."""
 
 
@@ -26,10 +34,16 @@ class Window:
     """How far forecasts reach past the end."""
     history: float = 0.0
     """How far before the start data is welcome, but not needed."""
+    timezone: str | None = None
+    """The building's zone, if the experiment's tables name just one."""
 
     def seconds(self, times: NDArray[np.datetime64]) -> Array:
         """Converts clock times to seconds from the run's start."""
         return np.asarray((times - np.datetime64(self.start)) / np.timedelta64(1, "s"))
+
+    def moments(self, seconds: Array) -> NDArray[np.datetime64]:
+        """Converts seconds from the run's start to clock times."""
+        return np.asarray(np.datetime64(self.start, "s") + seconds.astype("timedelta64[s]"))
 
     def midnight(self, day: date | None = None) -> float:
         """Returns the start of `day`, by default the run's first, in seconds from the start."""
@@ -60,26 +74,60 @@ def first_true(flags: NDArray[np.bool_]) -> int | None:
 
 
 @dataclass(frozen=True)
+class Inference:
+    """One thing that a reader worked out, and the key that overrules it."""
+
+    key: str
+    value: str
+    reason: str
+    """Such as "the header says so" or "assumed"."""
+
+
+@dataclass(frozen=True)
 class Origin:
-    """Where data came from, and notes on what was bridged or assumed in reading it."""
+    """Where data came from, and what was worked out, bridged or assumed in reading it."""
 
     file: Path | None
     """None for generated data."""
     notes: list[str] = field(default_factory=list)
+    """What the user is warned of."""
+    inferences: list[Inference] = field(default_factory=list)
+    format: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The file's name, for a note."""
+        return self.file.name if self.file else "the generated data"
+
+    def note(self, text: str) -> None:
+        """Adds a note, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def infer(self, key: str, value: str, reason: str) -> None:
+        """Adds an inference, once. It replaces one of another value for the same key."""
+        if all((found.key, found.value) != (key, value) for found in self.inferences):
+            self.inferences[:] = [found for found in self.inferences if found.key != key]
+            self.inferences.append(Inference(key, value, reason))
 
 
 @dataclass(frozen=True)
 class Weather:
     """The weather over a run."""
 
-    times: Array
+    times: Mapping[str, Array]
+    """By signal."""
     values: Mapping[str, Array]
     """By signal, in the units of `WEATHER_SIGNALS`."""
     origin: Origin
+    location: Location | None = None
+    absent: Mapping[str, str] = field(default_factory=dict)
+    """For each signal that is not in `values`, the cause and the remedy. "site" is for a
+    `location` of None."""
 
     def at(self, times: Array | float, signal: str = "outdoor.T") -> Array:
         """Returns a signal at these times, interpolated linearly."""
-        return np.asarray(np.interp(times, self.times, self.values[signal]))
+        return np.asarray(np.interp(times, self.times[signal], self.values[signal]))
 
 
 @dataclass(frozen=True)

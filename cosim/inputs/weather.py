@@ -1,85 +1,164 @@
-"""Outdoor temperature from a user's file."""
+"""The weather from a user's file."""
 
-import re
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from cosim import units
-from cosim.errors import InputError, listing
-from cosim.inputs.series import Origin, Weather, Window, first_true
-from cosim.inputs.tabular.coverage import Samples, covering, in_order
-from cosim.inputs.tabular.source import read_data
-from cosim.inputs.tabular.table import Reading, Table, read_table
-from cosim.inputs.typical_year import read_typical_year
+from cosim.errors import InputError
+from cosim.inputs.coverage import Samples
+from cosim.inputs.dataset import Site
+from cosim.inputs.location import Location
+from cosim.inputs.reader import read_dataset
+from cosim.inputs.reading import Reading
+from cosim.inputs.sampler import Sampler
+from cosim.inputs.series import WEATHER_SIGNALS, Weather, Window, first_true
+from cosim.inputs.site import location_of, offsets_of_rows
+from cosim.inputs.sun import GHI, SUN, Curve, can_complete, completed_sun, note_sun_at_night
+from cosim.inputs.weather_columns import Series, signal_series, temperature_series, weather_series
+from cosim.inputs.weather_units import signal_conversion, temperature_conversion
 
 _POSSIBLE = (-90.0, 60.0)  # °C, just past the records
-_TEMPERATURE = re.compile(r"temp|dry.?bulb|°[cf]|^t$|^t[ _(\[]|^t_?(out|air|amb|ext)|^oat\b|^t2m")
-_OTHER_QUANTITY = re.compile(r"dew|wet|flag|chill|feel|apparent|humid|soil|ground")
-_NO_TEMPERATURE = re.compile(r"wind|rain|precip|snow|press|radia|solar|cloud|co2|occup|\brh\b|%")
-_UNITS = {
-    "degF": r"fahrenheit|℉|(°|º|deg\.?|[(\[_ ])\s*f\b",
-    "K": r"kelvin|(°|º|deg\.?|[(\[_ ])\s*k\b",
-}
+# By unit, what an instrument may show, and the highest that is meant. None is truly negative.
+_LIMITS = {"W/m2": (-50, 2000, np.inf), "1": (0, 1.1, 1), "m/s": (0, 115, np.inf)}
+
+
+@dataclass(frozen=True)
+class Outdoor:
+    """The keys of `[weather]` for the sun, humidity and wind, and for the site."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By signal."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    site: Site | None = None
 
 
 def read_weather(
-    path: Path, window: Window, reading: Reading, column: str | None = None, unit: str | None = None
+    path: Path,
+    window: Window,
+    reading: Reading,
+    column: str | None = None,
+    keys: Outdoor | None = None,
 ) -> Weather:
-    """Reads the outdoor temperature over the window, from a typical year or a dated table.
+    """Reads the weather over the window. `column` names the temperature's.
 
-    `column` and `unit` overrule what the table's header suggests.
+    Only the temperature must be sound. Any other signal that is not is absent, with the cause.
     """
-    text = read_data(path, reading.sheet, reading.section)
-    if year := read_typical_year(path, text):
-        samples, notes = year.onto(window)
-    else:
-        table = read_table(path, text, reading)
-        position = temperature_column(table, column)
-        name, values = table.names[position], table.numbers(position)
-        unit = unit or unit_in(name)
-        samples = in_order(
-            Samples(path, name, window.seconds(table.times), values, table.lines), window
-        )
-        notes = table.notes
-    known, more_notes = covering(samples, window, reading)
-    to_celsius = units.conversion(units.parse(unit or "degC"), units.parse("degC"))
-    assert to_celsius is not None
-    celsius = known.values * to_celsius[0] + to_celsius[1]
-    # Rounding takes out the noise of the conversion, so that every unit gives the same run.
-    known = replace(known, values=np.round(celsius, 6))
-    impossible = (known.values < _POSSIBLE[0]) | (known.values > _POSSIBLE[1])
-    if (row := first_true(impossible)) is not None:
+    sampler = Sampler(read_dataset(path, reading), reading, window)
+    keys, origin = keys or Outdoor(), sampler.origin
+    series = weather_series(sampler, column)
+    curves = {"outdoor.T": _temperature(sampler, temperature_series(sampler, series, column))}
+    absent = {}
+    for signal in list(WEATHER_SIGNALS)[1:]:
+        notes = list(origin.notes)
+        try:
+            curves[signal] = _other(sampler, series, signal, keys)
+        except InputError as error:
+            if signal in keys.columns or signal in keys.units:
+                raise
+            absent[signal], origin.notes[:] = str(error), notes
+        # The temperature's notes come first, and these say which signal they are about.
+        origin.notes[len(notes) :] = [f"{signal}: {note}" for note in origin.notes[len(notes) :]]
+    try:
+        location = _location(sampler, keys.site)
+    except InputError as error:
+        location, absent["site"] = None, str(error)
+    if location and can_complete(curves):
+        curves |= completed_sun(curves, location, sampler.window, origin)
+    elif can_complete(curves):
+        cause = f" To estimate it from the rest of the sun, the site is needed. {absent['site']}"
+        absent |= {signal: absent[signal] + cause for signal in SUN if signal in absent}
+    if location and GHI in curves:
+        note_sun_at_night(curves[GHI], location, sampler.window, origin)
+    found = [signal for signal in WEATHER_SIGNALS if signal in curves]
+    return Weather(
+        {signal: curves[signal][0] for signal in found},
+        {signal: curves[signal][1] for signal in found},
+        origin,
+        location,
+        {name: cause for name, cause in absent.items() if name not in curves},
+    )
+
+
+def signals_in(sampler: Sampler, column: str | None, keys: Outdoor) -> dict[str, str]:
+    """Returns the name of each signal's series, and infers all that a run would, for any period."""
+    series = weather_series(sampler, column)
+    found = temperature_series(sampler, series, column)
+    temperature_conversion(sampler, found.column, _samples(sampler, found).values)
+    names = {"outdoor.T": found.name}
+    for signal in list(WEATHER_SIGNALS)[1:]:
+        with suppress(InputError):
+            found = signal_series(sampler, series, signal, keys.columns.get(signal))
+            values = _samples(sampler, found).values
+            signal_conversion(sampler, signal, found.column, values, keys.units.get(signal))
+            names[signal] = found.name
+    with suppress(InputError):
+        _location(sampler, keys.site)
+    return names
+
+
+def _samples(sampler: Sampler, series: Series) -> Samples:
+    samples = sampler.samples(series.column, series.rows, series.name, log=False)
+    if not len(samples.values):
+        raise InputError(f"{sampler.data.path}: {series.name} has no values.")
+    return samples
+
+
+def _temperature(sampler: Sampler, series: Series) -> Curve:
+    samples = _samples(sampler, series)
+    known = sampler.covering(samples)
+    celsius = temperature_conversion(sampler, series.column, samples.values).of(known)
+    if (row := first_true((celsius < _POSSIBLE[0]) | (celsius > _POSSIBLE[1]))) is not None:
         raise InputError(
-            f"{path}:{known.lines[row]}: {known.values[row]:g} °C is not a possible outdoor "
-            "temperature. Correct it, leave it empty if it is missing, or set weather.unit."
+            f"{known.place(row)}: {celsius[row]:g} °C is not a possible outdoor temperature. "
+            "Correct it, list it in weather.missing, or set weather.unit."
         )
-    return Weather(known.times, {"outdoor.T": known.values}, Origin(path, notes + more_notes))
+    if known.is_mean and not series.column.meaning and not sampler.reading.stamps:
+        sampler.origin.note(
+            f"{sampler.origin.name}: each temperature is for an interval, starting or ending at "
+            'its time, and is placed at the middle; weather.stamps = "instant" changes that'
+        )
+    return known.corners, celsius
 
 
-def temperature_column(table: Table, chosen: str | None) -> int:
-    """Finds the `chosen` column, or else the only one that can be the outdoor temperature."""
-    if chosen is not None:
-        return table.find(chosen, "weather.column")
-    numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
-    plausible = [i for i in numeric if not _OTHER_QUANTITY.search(table.names[i].lower())]
-    named = [i for i in plausible if _TEMPERATURE.search(table.names[i].lower())]
-    unnamed = [i for i in plausible if not _NO_TEMPERATURE.search(table.names[i].lower())]
-    if len(candidates := named or unnamed) == 1:
-        return candidates[0]
-    if not numeric:
-        raise InputError(f"{table.path}: no column holds numbers, so there is no temperature.")
-    names = listing(table.names[i] for i in candidates or numeric)
-    doubt = "the temperature could be any of" if candidates else "no temperature is named among"
-    raise InputError(f"{table.path}: {doubt} {names}. Set weather.column.")
+def _other(sampler: Sampler, among: Sequence[Series], signal: str, keys: Outdoor) -> Curve:
+    series = signal_series(sampler, among, signal, keys.columns.get(signal))
+    samples, unit = _samples(sampler, series), WEATHER_SIGNALS[signal]
+    conversion = signal_conversion(
+        sampler, signal, series.column, samples.values, keys.units.get(signal)
+    )
+    if conversion.is_per_row and not samples.is_mean and not sampler.reading.stamps:
+        sampler.origin.note(f"{series.name} is taken for the energy up to each row's time")
+        samples = _samples(sampler, replace(series, column=replace(series.column, stamps="end")))
+    known = sampler.covering(samples)
+    values, (lowest, highest, most) = conversion.of(known), _LIMITS[unit]
+    if (row := first_true((values < lowest) | (values > highest))) is not None:
+        raise InputError(
+            f"{known.place(row)}: {known.values[row]:g} under {series.name} is not possible. "
+            "Correct it, list it in weather.missing, or set its unit in weather.units."
+        )
+    return known.corners, np.clip(values, 0, most)
 
 
-def unit_in(header: str) -> str:
-    """Returns the temperature unit that a header names, or degC if it names none."""
-    for note in re.findall(r"[(\[]([^()\[\]]+)[)\]]", header):
-        for name in ("degC", "degF", "K", "degR"):
-            if replace(units.parse(note), name=name) == units.parse(name):
-                return name
-    # A column that is known to be a temperature leaves no doubt about a bare F or K.
-    return next((unit for unit, form in _UNITS.items() if re.search(form, header.lower())), "degC")
+def _location(sampler: Sampler, chosen: Site | None) -> Location:
+    site, origin = chosen or sampler.data.site, sampler.origin
+    offsets = offsets_of_rows(sampler.when, sampler.window)
+    remedies = [] if site else ["weather.latitude and weather.longitude"]
+    remedies += [] if offsets else ["weather.timezone or weather.utc_offset"]
+    if site is None or offsets is None:
+        lacks = "site" if site is None else "time zone"
+        raise InputError(f"{origin.name} names no {lacks}. Set {', and '.join(remedies)}.")
+    location = location_of(site, offsets, sampler.window)
+    if chosen is None:
+        origin.infer("latitude", f"{site.latitude:g}", "the file says so")
+        origin.infer("longitude", f"{site.longitude:g}", "the file says so")
+    if sampler.when.zone is None:
+        origin.infer("utc_offset", f"{location.utc_offset:g}", "that of the file's times")
+    elif abs((location.utc_offset - site.longitude / 15 + 12) % 24 - 12) > 3.5:
+        origin.note(
+            f"{origin.name} is from {site.longitude:g}° east, far from the building's time zone, "
+            "so its noon is not the building's; weather.timezone sets that zone"
+        )
+    return location

@@ -7,6 +7,8 @@ from typing import Any
 from cosim.errors import listing
 from cosim.experiment.values import format_duration
 from cosim.fmi.isolation import Isolated
+from cosim.inputs.series import Origin
+from cosim.inspection.data import inferred
 from cosim.master.arithmetic import Arithmetic
 from cosim.master.outline import outline
 from cosim.master.system import Component
@@ -55,6 +57,9 @@ def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Sec
         yield Section(
             user.name, ("variable", "unit", "", "signal", "unit"), list(_bindings(user, wiring))
         )
+    for kind, origin in case.assembly.origins.items():
+        if isinstance(origin, Origin) and origin.file:
+            yield inferred(f"{kind}: {origin.file}, read as {origin.format}", origin)
     for note in [
         *case.assembly.notes,
         *case.assembly.forecasts.notes(case.assembly.forecast_signals),

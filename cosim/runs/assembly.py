@@ -15,6 +15,7 @@ from cosim.components.held import hold_discrete_columns
 from cosim.components.horizon import Slots
 from cosim.components.source import Source
 from cosim.components.takeover import Takeover, needed
+from cosim.errors import InputError
 from cosim.experiment.schema import Experiment
 from cosim.inputs.series import Origin
 from cosim.master.clock import Clock
@@ -42,6 +43,8 @@ class Assembly:
     """The signals whose forecast some component reads."""
     plan_columns: int
     """How many of the system's last columns are for the record of plans."""
+    absent: Mapping[str, str]
+    """For each boundary signal that the data lacks, what to tell whoever reads it."""
 
 
 def assemble(
@@ -94,6 +97,10 @@ def assemble(
     units = _declared_units(expansion.signals.units, takeover)
     stand_ins = {signal for component in callers for signal in component.signals_read}
     asked = _without_owner([*needed(built_in, wanted | stand_ins), *own])
+    absent = _absent(expansion.sources, takeover)
+    for signal in sorted(forecast_subject(name) or name for name in asked):
+        if signal in absent:
+            raise InputError(absent[signal])
     predictors = forecasts.components(asked, _all_units([*built_in, *own], units))
     count = len(expansion.sources)
     built_in = [*built_in[:count], *predictors, *built_in[count:]]
@@ -122,6 +129,7 @@ def assemble(
         notes=list(dict.fromkeys([*experiment.notes, *data_notes, *notes, *wiring.notes, *loops])),
         forecast_signals=frozenset(filter(None, map(forecast_subject, asked))),
         plan_columns=len(plan_columns),
+        absent=absent,
     )
 
 
@@ -174,6 +182,15 @@ def _without_owner(components: Sequence[Component]) -> set[str]:
     return {signal for component in components for signal in component.signals_read} - owned
 
 
+def _absent(sources: Sequence[Source], takeover: Takeover) -> dict[str, str]:
+    return {
+        signal: f"{signal} is read, but the {source.name} does not have it: {cause}"
+        for source in sources
+        for signal, cause in source.absent.items()
+        if signal not in takeover.owners
+    }
+
+
 def _origins(
     sources: Sequence[Source], tables: Sequence[Source], takeover: Takeover
 ) -> dict[str, Origin | str]:
@@ -181,9 +198,12 @@ def _origins(
     for source in sources:
         for name, origin in source.origins.items():
             signals = [name] if name in source.units else list(source.units)
+            signals = [signal for signal in signals if signal not in source.extras]
             if all(signal in takeover.owners for signal in signals):
                 owners = dict.fromkeys(takeover.owners[signal].group for signal in signals)
                 origins[name] = ", ".join(owners)
+                if any(signal not in takeover.owners for signal in source.extras):
+                    origins[f"other {name}"] = origin
             else:
                 origins[name] = origin
     return origins | {name: origin for table in tables for name, origin in table.origins.items()}

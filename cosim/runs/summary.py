@@ -3,6 +3,7 @@
 import math
 import platform
 from collections.abc import Iterable
+from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
@@ -104,4 +105,10 @@ def _provenance(origin: Origin | str, seed: int) -> dict[str, Any]:
         return {"generated": False, "component": origin}
     if origin.file is None:
         return {"generated": True, "seed": seed}
-    return {"generated": False, "file": str(origin.file), "sha256": files.sha256(origin.file)}
+    return {
+        "generated": False,
+        "file": str(origin.file),
+        "sha256": files.sha256(origin.file),
+        "format": origin.format,
+        "inferred": [asdict(inference) for inference in origin.inferences],
+    }

@@ -3,9 +3,9 @@ from datetime import datetime
 import pytest
 
 from cosim.inputs.rates import read_rate
+from cosim.inputs.reading import Reading
 from cosim.inputs.series import Window
 from cosim.inputs.signal_table import read_signal_table
-from cosim.inputs.tabular.table import Reading
 from cosim.inputs.weather import read_weather
 
 WINDOW = Window(datetime(2013, 1, 15), 3600, 0)

@@ -41,7 +41,7 @@ def test_another_quantity_is_not_taken_for_the_temperature(tmp_path, name):
             r"data.csv:7: T has no value between 2013-01-15 05:00 and",
         ),
         ([5] * 10, r"data.csv:11: T covers .* but the run lasts"),
-        ([5, 5, 999] + [5] * 21, r"data.csv:4: 999 °C is not a possible"),
+        ([5, 5, 85] + [5] * 21, r"data.csv:4: 85 °C is not a possible"),
         ([5, 5, "mild"] + [5] * 21, r"data.csv:4: 'mild' under T is not a number"),
     ],
 )

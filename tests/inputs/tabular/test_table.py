@@ -52,10 +52,10 @@ def test_what_is_ambiguous_is_refused_until_a_key_settles_it(tmp_path):
     with pytest.raises(InputError, match=r"no day is past the 12th.*weather\.date_order"):
         weather(path, datetime(2013, 2, 1))
     assert weather(path, datetime(2013, 1, 2), date_order="month-first").at(0) == 5
-    path = hourly(tmp_path, [(5, 21)] * 24, ["Temp out", "Temp in"])
-    with pytest.raises(InputError, match=r"Temp out, Temp in\. Set weather\.column"):
+    path = hourly(tmp_path, [(5, 21)] * 24, ["Temp east", "Temp west"])
+    with pytest.raises(InputError, match=r"Temp east, Temp west\. Set weather\.column"):
         weather(path)
-    assert weather(path, column="temp OUT").at(0) == 5
+    assert weather(path, column="temp EAST").at(0) == 5
     path = Spelling().write(
         tmp_path, ["room", "co2", "n"], [(START, "a", 400, 0), (START, "b", 900, 1)]
     )

@@ -1,0 +1,88 @@
+"""Occupancy from a list of bookings, between which a room is vacant."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.errors import InputError
+from cosim.inputs.dataset import Column
+from cosim.inputs.sampler import Sampler
+from cosim.inputs.sensors import labels_of
+from cosim.inputs.series import DAY, HOUR, Array, first_true
+from cosim.inputs.timeline import Rows
+
+_CALLED_OFF = re.compile(r"cancell?ed|declined|rejected|no.?show|storniert|abgesagt|annulée?", re.I)
+
+
+def is_bookings(sampler: Sampler, column: Column, rows: Rows | None, threshold: float) -> bool:
+    """Tells bookings from a series of intervals, which join up and include the vacant ones."""
+    when = sampler.when
+    if when.ends is None or sampler.reading.log is not None:
+        return when.ends is not None and bool(sampler.reading.log)
+    own = slice(None) if rows is None else rows
+    order = np.argsort(when.times[own])
+    joined = np.abs(when.times[own][order][1:] - when.ends[own][order][:-1]) <= 60
+    return not (len(joined) and joined.mean() >= 0.75 and (column.numbers() < threshold).any())
+
+
+def booked(
+    sampler: Sampler, column: Column | None, rows: Rows | None, threshold: float
+) -> tuple[Array, NDArray[np.bool_]]:
+    """Returns times, and whether the room is booked from each on.
+
+    The list covers whole days, from its first booking of any room to its last.
+    """
+    data, when, window = sampler.data, sampler.when, sampler.window
+    assert when.ends is not None
+    rows = np.arange(len(when.times)) if rows is None else rows
+    midnight = window.midnight()
+    starts, ends = when.times[rows], when.ends[rows]
+    if not ((np.concatenate([starts, ends]) - midnight) % DAY).any() and (starts == ends).any():
+        ends = ends + DAY  # whole days, with the last included
+    # An end may lie before its start where clocks go back.
+    if (row := first_true(~(ends > starts - HOUR) & (starts < window.duration))) is not None:
+        raise InputError(
+            f"{data.path}:{data.lines[rows[row]]}: this booking has no end, or one before its "
+            "start. Correct it."
+        )
+    first = (when.times.min() - midnight) // DAY * DAY + midnight
+    latest = max(np.nanmax(when.ends), np.nanmax(ends))
+    last = max(np.ceil((latest - midnight) / DAY) * DAY + midnight, sampler.end_of_last_day)
+    if first >= window.duration or last <= 0:
+        raise InputError(
+            f"{data.path}: its bookings cover {window.clock(first)} to {window.clock(last)}, but "
+            f"the run lasts from {window.clock(0)} to {window.clock(window.duration)}. Change "
+            "run.start."
+        )
+    if first > 0 or last < window.duration:
+        sampler.origin.note(
+            f"{data.path.name}: its bookings cover {window.clock(first)} to {window.clock(last)}, "
+            "and the rooms are taken to be vacant outside that"
+        )
+    horizon = window.duration + window.lookahead
+    _refuse_called_off(sampler, rows[(ends > -window.history) & (starts < horizon)])
+    sampler.origin.infer("log", "true", "the rows are bookings, with the room vacant between them")
+    counts = ends > starts
+    if column is not None:  # a booking counts even if nobody says how many will come
+        values = column.numbers()[rows]
+        counts &= ~((values >= 0) & (values < threshold))
+    starts, ends = np.sort(starts[counts]), np.sort(ends[counts])
+    times = np.unique(np.concatenate([[min(first, 0)], starts, ends]))
+    return times, starts.searchsorted(times, side="right") > ends.searchsorted(times, side="right")
+
+
+def _refuse_called_off(sampler: Sampler, rows: Rows) -> None:
+    data, kept = sampler.data, sampler.reading.rows or {}
+    for column in data.columns:
+        if column.is_numeric or column.name in kept:
+            continue
+        labels = labels_of(column)
+        is_off = np.array([bool(_CALLED_OFF.fullmatch(name)) for name in labels.names])
+        if (row := first_true(is_off[labels.codes[rows]])) is not None:
+            others = ", ".join(f'"{name}"' for name in np.array(labels.names)[~is_off][:5])
+            raise InputError(
+                f"{data.path}:{data.lines[rows[row]]}: this booking is "
+                f"{labels.names[labels.codes[rows[row]]]}. Say which count, as with "
+                f'occupancy.rows = {{ "{column.name}" = [{others}] }}.'
+            )
