@@ -20,11 +20,17 @@ _USEFUL_DIFFERENCE = 1.0  # K between supply and room, below which more flow wou
 
 
 @dataclass(frozen=True)
-class Zone:
-    """A zone's set points and gain, and the sums over its rooms that the heating curve uses."""
+class SetPoints:
+    """The set points of a thermostat or a zone."""
 
     T_heat: Value = quantity("degC", "Set point for heating in working hours")
     T_cool: Value = quantity("degC", "Set point for cooling in working hours")
+
+
+@dataclass(frozen=True)
+class Zone(SetPoints):
+    """A zone's set points and gain, and the sums over its rooms that the heating curve uses."""
+
     gain: Value = quantity("m3/(s.K)", "Proportional gain of the flow")
     capacity: Value = quantity("kJ/K", "Heat capacity of the zone")
     conductance: Value = quantity("kW/K", "Conductance from the zone to the outdoors")
@@ -50,13 +56,17 @@ class Schedule(Seasonal):
 
     Args:
         rooms_per_zone: The number of rooms in each zone. The input `T` lists them zone by zone.
+        thermostats: The number of further rooms, which get set points and no air.
         seasonal: Whether the set points have second values for summer.
     """
 
-    def __init__(self, rooms_per_zone: list[int], seasonal: bool = False) -> None:
+    def __init__(
+        self, rooms_per_zone: list[int], thermostats: int = 0, seasonal: bool = False
+    ) -> None:
         zones = len(rooms_per_zone)
         self._zone_of_room = np.repeat(range(zones), rooms_per_zone)
         declare_group(self, "zone", Zone, shape=(zones,))
+        declare_group(self, "thermostat", SetPoints, shape=(thermostats,))
         declare_group(self, "schedule", Rules)
         declare_group(self, "ahu", AirHandlerLimits)
         declare_group(self, "air", thermal.Air)
@@ -66,12 +76,16 @@ class Schedule(Seasonal):
         self.T_supply: float = Output("degC", "Supply temperature", start=21)
         self.reuse: float = Output("1", "Share of return air in the supply")
         self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(zones,))
+        self.T_heat: Array = Output("degC", "Heating set point", start=18, shape=(thermostats,))
+        self.T_cool: Array = Output("degC", "Cooling set point", start=28, shape=(thermostats,))
         if seasonal:
-            self.declare_summer("zone.")
+            self.declare_summer("zone.", "thermostat.")
 
     def start(self) -> None:
         """Reads the parameters, and clears the flow controllers."""
-        self._seasons = [read_group(values, "zone", Zone) for values in self.values_by_season()]
+        seasons = self.values_by_season()
+        self._seasons = [read_group(values, "zone", Zone) for values in seasons]
+        self._thermostats = [read_group(values, "thermostat", SetPoints) for values in seasons]
         self._rules = read_group(vars(self), "schedule", Rules)
         self._ahu = read_group(vars(self), "ahu", AirHandlerLimits)
         self._air = read_group(vars(self), "air", thermal.Air)
@@ -81,8 +95,17 @@ class Schedule(Seasonal):
         self._direction = np.zeros_like(self.flow)
 
     def step(self, time: float, length: float) -> None:
+        """Sets the thermostats and the air handler."""
+        clock = self.start_in_week + time + CLOCK_SLACK
+        if len(self.T_heat):
+            thermostats = self._thermostats[self.season]
+            self.T_heat[:], self.T_cool[:] = self._set_points(thermostats, clock, clock)
+        if len(self.flow):
+            self._set_air(clock, length)
+
+    def _set_air(self, clock: float, length: float) -> None:
         """Sets the flows and the share of return air, and in a new hold the supply temperature."""
-        ahu, clock = self._ahu, self.start_in_week + time + CLOCK_SLACK
+        ahu = self._ahu
         T = np.bincount(self._zone_of_room, self.T) / np.bincount(self._zone_of_room)
         # Rooms in use are the warmer ones, so cooling goes by the warmest.
         warmest = np.maximum.reduceat(self.T, self._first_rooms)
@@ -92,7 +115,7 @@ class Schedule(Seasonal):
             self._reset_supply(T, warmest, clock, (hold + 1) * self._rules.supply_hold)
         least = min(ahu.flow_min, ahu.flow_max / len(T)) if self._is_open(clock, clock) else 0.0
         spare = ahu.flow_max - least * len(T)
-        set_points = self._set_points(clock, clock)
+        set_points = self._set_points(self._zones, clock, clock)
         self.flow = least + self._feedback_flow(T, warmest, set_points, spare, length)
         # The economiser mixes as near to the supply temperature as it can.
         span = self.T.mean() - self.T_outdoor
@@ -113,10 +136,10 @@ class Schedule(Seasonal):
             for day in range(int(since // _DAY), int(until // _DAY) + 1)
         )
 
-    def _set_points(self, since: float, until: float) -> tuple[Value, Value]:
+    def _set_points(self, in_hours: SetPoints, since: float, until: float) -> tuple[Value, Value]:
         """Returns the set points for heating and for cooling in that time, in °C."""
         if self._is_open(since, until + self._rules.warm_up * _HOUR):
-            return self._zones.T_heat, self._zones.T_cool
+            return in_hours.T_heat, in_hours.T_cool
         return self._rules.setback_heat, self._rules.setback_cool
 
     def _reset_supply(self, T: Array, warmest: Array, since: float, until: float) -> None:
@@ -127,7 +150,7 @@ class Schedule(Seasonal):
         """
         ahu, zones = self._ahu, self._zones
         is_open = self._is_open(since, until)
-        T_heat, T_cool = self._set_points(since, until)
+        T_heat, T_cool = self._set_points(zones, since, until)
         flow = max(ahu.flow_min if is_open else 0.0, _TRICKLE)
         capacity_flow = self._air.volumetric_heat_capacity * len(T) * flow
         as_rooms = thermal.Room(zones.capacity, zones.conductance, zones.load)

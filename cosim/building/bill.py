@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.building.signals import CENTRAL_USES, SPOT_USES
+from cosim.building.signals import CENTRAL_USES, HEATING_ELECTRICITY, SPOT_USES
 from cosim.fmi.model import Array
 from cosim.master.clock import Clock
 
@@ -19,6 +19,8 @@ class Bill:
     def __init__(self, clock: Clock, columns: Container[str]) -> None:
         self._step = clock.step
         self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
+        self._carriers = {"heat": 0.0, "electricity": 0.0}
+        self._has_electric_heating = HEATING_ELECTRICITY in columns
         rated = [name for name in _SUMS if f"{name}.heat" in columns]
         self._sums = {name: {"heat": 0.0, "electricity": 0.0} for name in rated}
         self._peaks = {
@@ -31,8 +33,12 @@ class Bill:
         hours, power = self._step / 3600, {use: column(f"power.{use}") for use in self._energy}
         for use, values in power.items():
             self._energy[use] += float(values.sum()) * hours
-        heat = power.pop("heating")
-        carriers = {"heat": heat, "electricity": np.sum(list(power.values()), axis=0)}
+        electric_heating = column(HEATING_ELECTRICITY) if self._has_electric_heating else 0.0
+        heat = power.pop("heating") - electric_heating
+        others = np.sum(list(power.values()), axis=0)
+        carriers = {"heat": heat, "electricity": others + electric_heating}
+        for carrier, values in carriers.items():
+            self._carriers[carrier] += float(values.sum()) * hours
         for name, sums in self._sums.items():
             for carrier, values in carriers.items():
                 sums[carrier] += float(values @ column(f"{name}.{carrier}")) * hours
@@ -51,6 +57,7 @@ class Bill:
         parts = self._parts()
         return {
             **{name: {"total": sum(part.values()), **part} for name, part in parts.items()},
+            **({"carrier_kwh": dict(self._carriers)} if self._has_electric_heating else {}),
             "peak_kw": {name: peak.highest() for name, peak in self._peaks.items()},
         }
 

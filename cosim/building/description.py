@@ -4,12 +4,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from cosim.experiment import equipment
 from cosim.experiment import zones as tables
 from cosim.experiment.comfort import Comfort
 from cosim.experiment.plant import Ahu, Physics, Spot
 from cosim.experiment.schema import Experiment
+from cosim.quantities import Value
 
-_WITHOUT_SPOTS = ("NS", "schedule")
+_WITHOUT_SPOTS = ("NS", "schedule", "native")
+_CAPACITY = 4.0  # kW at size 1
+
+
+@dataclass(frozen=True)
+class RoomUnit:
+    """A room's own heating or cooling."""
+
+    capacity: float
+    """In kW."""
+    curve: tuple[tuple[float, float], ...]
+    """Points of outdoor temperature in °C and efficiency. Beyond them, the ends hold."""
+    is_electric: bool
+
+    def efficiency(self, T_outdoor: Value) -> Value:
+        """Returns the heat moved per energy drawn."""
+        temperatures, efficiencies = zip(*self.curve, strict=True)
+        return np.interp(T_outdoor, temperatures, efficiencies)
 
 
 @dataclass(frozen=True)
@@ -22,6 +43,12 @@ class Room:
     """Its share of its zone's supply air."""
     has_spot: bool
     """Whether a SPOT is installed under this strategy."""
+    desks: int
+    has_thermostat: bool
+    heating: RoomUnit
+    """It and `cooling` count only in a room with a thermostat."""
+    cooling: RoomUnit
+    windows: Sequence[equipment.Window]
     band: tuple[float, float]
     """In PMV."""
     occupancy_column: str
@@ -32,16 +59,17 @@ class Room:
 
 @dataclass(frozen=True)
 class Zone:
-    """Rooms that share one supply air flow."""
+    """Rooms that share one supply air flow, or that each have a thermostat."""
 
     name: str
+    has_thermostats: bool
     rooms: Sequence[Room]
     walls: Sequence[tables.Wall]
 
 
 @dataclass(frozen=True)
 class Building:
-    """Zones on one air handler."""
+    """Zones with thermostats, and zones on one air handler."""
 
     zones: Sequence[Zone]
     physics: Physics
@@ -64,6 +92,21 @@ class Building:
         return [room for zone in self.zones for room in zone.rooms]
 
     @cached_property
+    def air_zones(self) -> list[Zone]:
+        """The zones on the air handler."""
+        return [zone for zone in self.zones if not zone.has_thermostats]
+
+    @cached_property
+    def air_rooms(self) -> list[Room]:
+        """The rooms on the air handler."""
+        return [room for room in self.rooms if not room.has_thermostat]
+
+    @cached_property
+    def thermostat_rooms(self) -> list[Room]:
+        """The rooms with their own heating and cooling."""
+        return [room for room in self.rooms if room.has_thermostat]
+
+    @cached_property
     def spot_rooms(self) -> list[Room]:
         """The rooms in which a SPOT is installed."""
         return [room for room in self.rooms if room.has_spot]
@@ -84,7 +127,7 @@ def describe(experiment: Experiment) -> Building:
 
 def _building(experiment: Experiment, comfort: Comfort) -> Building:
     spots = experiment.control.strategy not in _WITHOUT_SPOTS
-    zones = [_zone(zone, comfort, spots) for zone in experiment.zones]
+    zones = [_zone(zone, comfort, experiment.ahu, spots) for zone in experiment.zones]
     return Building(
         zones,
         experiment.physics,
@@ -95,7 +138,8 @@ def _building(experiment: Experiment, comfort: Comfort) -> Building:
     )
 
 
-def _zone(zone: tables.Zone, comfort: Comfort, spots: bool) -> Zone:
+def _zone(zone: tables.Zone, comfort: Comfort, ahu: Ahu, spots: bool) -> Zone:
+    has_thermostats = zone.equipment == "thermostats"
     total_size = sum(room.size for room in zone.rooms)
     rooms = [
         Room(
@@ -103,6 +147,11 @@ def _zone(zone: tables.Zone, comfort: Comfort, spots: bool) -> Zone:
             size=room.size,
             flow_share=room.size / total_size,
             has_spot=room.spot and spots,
+            desks=room.desks,
+            has_thermostat=has_thermostats,
+            heating=_unit(room.heating or equipment.Heating(), room.size, ahu.heating_efficiency),
+            cooling=_unit(room.cooling or equipment.Cooling(), room.size, ahu.cooling_efficiency),
+            windows=room.windows,
             band=_band(room, comfort),
             occupancy_column=room.occupancy or room.name,
             use=room.use,
@@ -110,7 +159,15 @@ def _zone(zone: tables.Zone, comfort: Comfort, spots: bool) -> Zone:
         )
         for room in zone.rooms
     ]
-    return Zone(zone.name, rooms, zone.walls)
+    return Zone(zone.name, has_thermostats, rooms, zone.walls)
+
+
+def _unit(keys: equipment.Cooling, size: float, efficiency: float) -> RoomUnit:
+    return RoomUnit(
+        capacity=_CAPACITY * size if keys.capacity is None else keys.capacity,
+        curve=tuple(keys.efficiency or [(0.0, efficiency)]),
+        is_electric=not isinstance(keys, equipment.Heating) or keys.carrier == "electricity",
+    )
 
 
 def _band(room: tables.Room, comfort: Comfort) -> tuple[float, float]:

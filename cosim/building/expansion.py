@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from cosim.building import boundary, signals
+from cosim.building import boundary, native, signals
 from cosim.building.description import describe
+from cosim.building.equipment import equipment_meters
 from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
 from cosim.building.formulas import formulas
 from cosim.building.plant import plant
@@ -42,6 +43,14 @@ class Outdoors:
         self.sources: list[Source] = []
         self.weather: Weather | None = None
         """With the site, once it is read. Its times count from the start of the warm-up."""
+        self.readable: set[str] = set()
+        """Signals that a caller can read, although no component or column needs them."""
+
+    def released(
+        self, components: list[Component], controls: Sequence[str]
+    ) -> tuple[list[Component], list[str]]:
+        """Returns the user's components without inputs that the strategy leaves open, and notes."""
+        return components, []
 
     def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
         """Completes `sources`, and returns their forecasters with the user's tables laid over."""
@@ -85,6 +94,7 @@ class Expansion(Outdoors):
         super().__init__(experiment, slots)
         run, forecast = experiment.run, experiment.forecast
         self.building = describe(experiment)
+        self._is_native = experiment.control.strategy == "native"
         window = self._window(slots.lookahead)
         history = forecast.history + DAY if forecast.occupancy == "learned" else 0.0
         self.weather = boundary.weather_over(experiment.weather, window, run.seed)
@@ -101,6 +111,15 @@ class Expansion(Outdoors):
         self.sources = [source.starting_earlier(run.warm_up) for source in self.sources]
         self.signals = signals.built_in_signals(self.building, self.sources)
         self.commands = signals.commands(self.building)
+        self.readable = {f"{room.name}.heat" for room in self.building.thermostat_rooms}
+
+    def released(
+        self, components: list[Component], controls: Sequence[str]
+    ) -> tuple[list[Component], list[str]]:
+        """Returns the user's components without inputs that the strategy leaves open, and notes."""
+        if not self._is_native:
+            return components, []
+        return native.released(self.building, components, controls)
 
     def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
         """Returns the forecasters of `sources`, with the user's tables laid over them."""
@@ -121,6 +140,8 @@ class Expansion(Outdoors):
         if rates := RATES_OF_OBJECTIVE.get(control.objective):
             yield weights(rates, self.sources[-1].overlaid(tables), self._slots)
         yield from formulas(building, self.signals.units, clock.ticks)
+        if building.thermostat_rooms:
+            yield from equipment_meters(building, takeover)
         yield from spot_controllers(building, clock, factory)
         if self._needs_central_control(takeover):
             if control.strategy.startswith("schedule"):
@@ -132,7 +153,10 @@ class Expansion(Outdoors):
 
     def columns(self, takeover: Takeover) -> list[Column]:
         """Returns the built-in columns of the time series."""
-        return signals.recorded_columns(self.building, self.sources, takeover.owners)
+        columns = signals.recorded_columns(self.building, self.sources, takeover.owners)
+        commands = signals.central_commands(self.building).keys() if self._is_native else set()
+        absent = commands - takeover.owners.keys()
+        return [column for column in columns if column.name not in absent]
 
     def notes(self, takeover: Takeover) -> Iterator[str]:
         """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
@@ -142,6 +166,8 @@ class Expansion(Outdoors):
         yield from takeover_notes(self.building, takeover)
 
     def _needs_central_control(self, takeover: Takeover) -> bool:
+        if self._is_native:
+            return False
         open_inputs = takeover.read - takeover.owners.keys()
         consulted = any(signal.startswith("supervisor.") for signal in open_inputs)
         warming_up = self._slots.clock.warm_up and caller.NAME in takeover.names

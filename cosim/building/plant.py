@@ -6,7 +6,7 @@ from typing import Any
 
 from cosim.building.catalog import modelica_values, plant_model
 from cosim.building.description import Building, Room, Zone
-from cosim.building.signals import CENTRAL_USES
+from cosim.building.signals import CENTRAL_USES, set_points
 from cosim.building.takeover import is_swapped
 from cosim.components.factory import Factory
 from cosim.components.takeover import Takeover
@@ -22,7 +22,8 @@ def plant(building: Building, takeover: Takeover, factory: Factory) -> Iterator[
             yield _zone(building, rest, factory)
     for room in building.spot_rooms:
         yield _desk_region(building, room, factory)
-    yield _air_handler(building, factory)
+    if building.air_zones:
+        yield _air_handler(building, factory)
 
 
 def _without_swapped_rooms(zone: Zone, takeover: Takeover) -> Zone:
@@ -43,9 +44,14 @@ def _zone(building: Building, zone: Zone, factory: Factory) -> Component:
     rooms, walls = zone.rooms, zone.walls
     number = {room.name: position for position, room in enumerate(rooms, start=1)}
     shared = modelica_values("Room", building) | {"T_start": building.initial_temperature + 273.15}
+    if zone.has_thermostats:
+        del shared["cp"]
     per_room = {name: [value] * len(rooms) for name, value in shared.items()}
     per_room["size"] = [room.size for room in rooms]
     per_room["deskGain"] = [building.desk_gain(room) for room in rooms]
+    if zone.has_thermostats:
+        per_room["Q_flow_heat_max"] = [room.heating.capacity * KILO for room in rooms]
+        per_room["Q_flow_cool_max"] = [room.cooling.capacity * KILO for room in rooms]
     structure: dict[str, Any] = {"n": len(rooms)}
     values: dict[str, Any] = {"room": per_room}
     if walls:
@@ -53,18 +59,32 @@ def _zone(building: Building, zone: Zone, factory: Factory) -> Component:
         structure["wallFrom"] = [number[wall.between[0]] for wall in walls]
         structure["wallTo"] = [number[wall.between[1]] for wall in walls]
         values["G_wall"] = [wall.conductance * KILO for wall in walls]
-    model, parameters = plant_model(factory, "Zone", structure, values)
-    inputs = {"T_outdoor": "outdoor.T", "T_supply": "ahu.T_supply"}
-    for name, i in number.items():
-        inputs[f"m_flow[{i}]"] = f"{name}.mass_flow"
-        inputs[f"occupancy[{i}]"] = f"{name}.occupancy"
-        inputs[f"Q_flow_spot[{i}]"] = f"{name}.spot_heat"
-    outputs = {f"{name}.T": f"T[{i}]" for name, i in number.items()}
+    name = "ThermostatZone" if zone.has_thermostats else "Zone"
+    model, parameters = plant_model(factory, name, structure, values)
+    inputs, outputs = _zone_signals(zone)
     return Component(f"zone {zone.name}", model, inputs, outputs, parameters, group="zones")
+
+
+def _zone_signals(zone: Zone) -> tuple[dict[str, str], dict[str, str]]:
+    inputs, outputs = {"T_outdoor": "outdoor.T"}, {}
+    if not zone.has_thermostats:
+        inputs["T_supply"] = "ahu.T_supply"
+    for i, room in enumerate(zone.rooms, start=1):
+        outputs[f"{room.name}.T"] = f"T[{i}]"
+        if zone.has_thermostats:
+            inputs[f"T_heat[{i}]"], inputs[f"T_cool[{i}]"] = set_points(room)
+            outputs[f"{room.name}.heat_energy"] = f"E[{i}]"
+        else:
+            inputs[f"m_flow[{i}]"] = f"{room.name}.mass_flow"
+        inputs[f"occupancy[{i}]"] = f"{room.name}.occupancy"
+        inputs[f"Q_flow_spot[{i}]"] = f"{room.name}.spot_heat"
+    return inputs, outputs
 
 
 def _desk_region(building: Building, room: Room, factory: Factory) -> Component:
     values = modelica_values("SpotRegion", building)
+    # Desks that act alike are one region of their total size.
+    values |= {name: values[name] * room.desks for name in ("C", "G", "P_heater", "k_fan")}
     values["Q_flow_load"] = building.desk_gain(room) * room.size * building.physics.load * KILO
     model, parameters = plant_model(factory, "SpotRegion", {}, values)
     return Component(

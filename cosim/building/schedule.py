@@ -1,10 +1,13 @@
-"""The rule-based controller of the air handler, as a component."""
+"""The rule-based controller of the air handler and the thermostats, as a component."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from cosim import thermal
 from cosim.building.catalog import controller_model
-from cosim.building.description import Building, Zone
+from cosim.building.description import Building, Room, Zone
 from cosim.building.parameters import fmi_parameters, thermal_values
 from cosim.building.seasons import seasonal_inputs, seasonal_parameters, seasonal_settings
 from cosim.building.supervisor import command_outputs, room_model
@@ -21,11 +24,16 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
     """Returns the controller that stands in for the supervisor under a `schedule` strategy."""
     low, high = building.comfort.limits
     opens, closes = keys.hours
-    structure = {"rooms_per_zone": [len(zone.rooms) for zone in building.zones]}
-    parameters = seasonal_parameters(
-        building, lambda b: fmi_parameters({"zone": [_zone(b, zone, keys) for zone in b.zones]})
-    )
-    parameters |= fmi_parameters(
+    structure: dict[str, Any] = {"rooms_per_zone": [len(zone.rooms) for zone in building.air_zones]}
+    if building.thermostat_rooms:
+        structure["thermostats"] = len(building.thermostat_rooms)
+
+    def of_season(season: Building) -> dict[str, float]:
+        zones = [_zone(season, zone, keys) for zone in season.air_zones]
+        rooms = [_set_points(season, [room], keys) for room in season.thermostat_rooms]
+        return fmi_parameters({"zone": zones, "thermostat": rooms})
+
+    parameters = seasonal_parameters(building, of_season) | fmi_parameters(
         {
             "schedule": {
                 "opens": opens,
@@ -42,7 +50,7 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
         }
     )
     parameters |= {"start_in_week": clock.start.weekday() * DAY + clock.seconds_since_midnight}
-    inputs = {f"T[{j}]": f"{room.name}.T" for j, room in enumerate(building.rooms, start=1)}
+    inputs = {f"T[{j}]": f"{room.name}.T" for j, room in enumerate(building.air_rooms, start=1)}
     return Component(
         "schedule",
         controller_model(factory, "Schedule", structure | seasonal_settings(building), parameters),
@@ -54,18 +62,21 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
     )
 
 
-def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, float]:
-    bands = np.array([room.band for room in zone.rooms])
+def _set_points(building: Building, rooms: Sequence[Room], keys: Schedule) -> dict[str, float]:
+    bands = np.array([room.band for room in rooms])
     shared_band = bands[:, 0].max(), bands[:, 1].min()
     low, high = map(building.comfort.pmv_model.still_air_temperature, shared_band)
-    all_have_spots = all(room.has_spot for room in zone.rooms)
+    all_have_spots = all(room.has_spot for room in rooms)
     inward = keys.margin - (keys.spot_offset if all_have_spots else 0.0)
     # Bands that have nothing in common share the distance.
     middle = (low + high) / 2
+    return {"T_heat": min(low + inward, middle), "T_cool": max(high - inward, middle)}
+
+
+def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, float]:
     models = [room_model(building, room) for room in zone.rooms]
     return {
-        "T_heat": min(low + inward, middle),
-        "T_cool": max(high - inward, middle),
+        **_set_points(building, zone.rooms, keys),
         "gain": keys.gain * sum(room.size for room in zone.rooms),
         "capacity": sum(model.capacity for model in models),
         "load": sum(model.load for model in models),

@@ -13,7 +13,16 @@ from cosim.units import Unit
 
 CENTRAL_USES = ("heating", "cooling", "fan")
 SPOT_USES = ("spot_heater", "spot_fan")
+HEATING_ELECTRICITY = "heating.electricity"
+"""The part of `power.heating` that is electricity, in a building with thermostats."""
+ROOM_METERS = {
+    "power.heating": "energy.room_heating",
+    "power.cooling": "energy.room_cooling",
+    HEATING_ELECTRICITY: "energy.room_heating_electricity",
+}
+"""For each power, the meter of what the rooms' own equipment has drawn."""
 
+_SPOT_POWERS = {f"power.{use}" for use in SPOT_USES}
 _AIR_HANDLER = {
     "ahu.T_supply": "degC",
     "ahu.T_return": "degC",
@@ -24,17 +33,15 @@ _ROOM = {
     "T": "degC",
     "occupancy": "1",
     "pmv": "1",
-    "flow": "m3/s",
-    "mass_flow": "kg/s",
-    "heater": "1",
-    "fan": "m/s",
-    "spot_heat": "kW",
 }
+_AIR = {"flow": "m3/s", "mass_flow": "kg/s"}
+_THERMOSTAT = {"T_heat": "degC", "T_cool": "degC"}
+_SPOT = {"heater": "1", "fan": "m/s", "spot_heat": "kW"}
 
 
 def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSignals:
     """Returns every signal that a component can take over. `sources` give the boundary signals."""
-    names = _recorded(building) | {f"power.{use}": "kW" for use in CENTRAL_USES}
+    names = _recorded(building) | dict.fromkeys(_meters(building).keys() - _SPOT_POWERS, "kW")
     names |= {meter: "kJ" for meters in _meters(building).values() for meter in meters}
     names |= WEATHER_SIGNALS  # a component can give one that the weather file lacks
     names |= {f"{room.name}.T_desk": "degC" for room in building.rooms}
@@ -50,16 +57,33 @@ def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSi
 
 def central_commands(building: Building) -> dict[str, Control]:
     """Returns the supervisor's commands, each with its value at rest and its physical range."""
+    at_rest = [Control(start=limit, low=-273.15) for limit in building.comfort.limits]
+    return air_commands(building) | {
+        signal: control
+        for room in building.thermostat_rooms
+        for signal, control in zip(set_points(room), at_rest, strict=True)
+    }
+
+
+def set_points(room: Room) -> list[str]:
+    """Returns the signals of a room's set points for heating and for cooling."""
+    return [f"{room.name}.{name}" for name in _THERMOSTAT]
+
+
+def air_commands(building: Building) -> dict[str, Control]:
+    """Returns those of the supervisor's commands that go to the air handler."""
+    if not building.air_zones:
+        return {}
     return {
         "ahu.T_supply": Control(start=building.initial_temperature, low=-273.15),
         "ahu.reuse": Control(start=0, low=0, high=1),
-        **{f"{zone.name}.flow": Control(start=0, low=0) for zone in building.zones},
+        **{f"{zone.name}.flow": Control(start=0, low=0) for zone in building.air_zones},
     }
 
 
 def commands(building: Building) -> dict[str, Control]:
     """Returns all commands: the central ones, each room's flow, and SPOT's."""
-    room_flows = {f"{room.name}.flow": Control(start=0, low=0) for room in building.rooms}
+    room_flows = {f"{room.name}.flow": Control(start=0, low=0) for room in building.air_rooms}
     return central_commands(building) | room_flows | _spot_commands(building.rooms)
 
 
@@ -70,9 +94,10 @@ def recorded_columns(
     own = _recorded(building)
     boundary = (name for name in _boundary(sources) if name not in own)
     columns = [Column(name, [name]) for name in (*boundary, *own)]
-    for use, meters in _meters(building).items():
-        name = f"power.{use}"
-        metered = name not in taken
+    # A room's heat always has a meter, which gives its mean over each step.
+    heat = {f"{room.name}.heat" for room in building.thermostat_rooms}
+    for name, meters in _meters(building).items():
+        metered = name not in taken or name in heat
         columns.append(Column(name, meters if metered else [name], metered, units.parse("kW")))
     return columns
 
@@ -87,15 +112,23 @@ def _spot_commands(rooms: Iterable[Room]) -> dict[str, Control]:
 
 
 def _recorded(building: Building) -> dict[str, str]:
-    signals = _AIR_HANDLER | {f"{zone.name}.flow": "m3/s" for zone in building.zones}
+    flows = {f"{zone.name}.flow": "m3/s" for zone in building.air_zones}
+    signals = _AIR_HANDLER | flows if flows else {}
     for room in building.rooms:
-        quantities = _ROOM | ({"T_desk": "degC"} if room.has_spot else {})
+        quantities = _ROOM | (_THERMOSTAT if room.has_thermostat else _AIR) | _SPOT
+        quantities |= {"T_desk": "degC"} if room.has_spot else {}
         signals |= {f"{room.name}.{quantity}": unit for quantity, unit in quantities.items()}
     return signals
 
 
 def _meters(building: Building) -> Mapping[str, list[str]]:
-    return {
-        **{use: [f"energy.{use}"] for use in CENTRAL_USES},
-        **{use: [f"{r.name}.{use}_energy" for r in building.spot_rooms] for use in SPOT_USES},
-    }
+    """Returns each power, with the meters whose sum it is the rate of."""
+    meters = {f"{r.name}.heat": [f"{r.name}.heat_energy"] for r in building.thermostat_rooms}
+    meters |= {f"power.{use}": [f"energy.{use}"] for use in CENTRAL_USES}
+    for use in SPOT_USES:
+        meters[f"power.{use}"] = [f"{room.name}.{use}_energy" for room in building.spot_rooms]
+    if building.thermostat_rooms:
+        meters[HEATING_ELECTRICITY] = ["energy.heating_electricity"]
+        for power, meter in ROOM_METERS.items():
+            meters[power].append(meter)
+    return meters

@@ -63,9 +63,12 @@ def supervisor(
 
 
 def command_outputs(building: Building) -> dict[str, str]:
-    """Returns the signals that a controller of the air handler owns, with its variables."""
-    commands = {"ahu.T_supply": "T_supply", "ahu.reuse": "reuse"}
-    commands |= {f"{zone.name}.flow": f"flow[{z}]" for z, zone in enumerate(building.zones, 1)}
+    """Returns the signals that a central controller owns, with its variables."""
+    zones = building.air_zones
+    commands = {"ahu.T_supply": "T_supply", "ahu.reuse": "reuse"} if zones else {}
+    commands |= {f"{zone.name}.flow": f"flow[{z}]" for z, zone in enumerate(zones, 1)}
+    for j, room in enumerate(building.thermostat_rooms, 1):
+        commands |= {f"{room.name}.{name}": f"{name}[{j}]" for name in ("T_heat", "T_cool")}
     # For a component that takes a command over, and needs it as its set point.
     return commands | {f"supervisor.{s.removeprefix('ahu.')}": v for s, v in commands.items()}
 

@@ -26,12 +26,31 @@ def takeover_notes(building: Building, takeover: Takeover) -> Iterator[str]:
     Raises:
         InputError: A derived signal is taken over as if it were a command.
     """
+    _check_delivered_heat(building, takeover)
     yield from _derived_signal_notes(building, takeover)
     if cut_off := [r.name for r in building.spot_rooms if not feels_spot(r, takeover)]:
         yield (
             f"SPOT's heat warms only the desk in {listing(cut_off)}, since no input takes "
             "<room>.spot_heat; the plan allows for that"
         )
+
+
+def _check_delivered_heat(building: Building, takeover: Takeover) -> None:
+    """Whoever simulates a room with a thermostat, and nobody else, says what it delivers."""
+    for room in building.thermostat_rooms:
+        given = sorted(_of(room, "heat", "heat_energy") & takeover.owners.keys())
+        if is_swapped(room, takeover) and not given:
+            raise InputError(
+                f"components.{takeover.owners[f'{room.name}.T'].group}.outputs: it simulates "
+                f"{room.name}, which has a thermostat, so a component must also give the heat "
+                f"delivered, as {room.name}.heat or as the meter {room.name}.heat_energy. "
+                "Cooling is negative."
+            )
+        if given and not is_swapped(room, takeover):
+            raise InputError(
+                f"{given[0]} is what the built-in thermostat delivers, and is no command. Take "
+                f"over {room.name}.T_heat and {room.name}.T_cool instead."
+            )
 
 
 @dataclass(frozen=True)
@@ -69,7 +88,7 @@ def _derived_signal_notes(building: Building, takeover: Takeover) -> Iterator[st
 
 
 def _derived_signals(building: Building, takeover: Takeover) -> Iterator[_Derived]:
-    rooms, zone_flows = building.rooms, [f"{zone.name}.flow" for zone in building.zones]
+    rooms, zone_flows = building.air_rooms, [f"{zone.name}.flow" for zone in building.air_zones]
     all_swapped = all(is_swapped(room, takeover) for room in rooms)
     yield _Derived(
         "ahu.flow",
@@ -84,8 +103,10 @@ def _derived_signals(building: Building, takeover: Takeover) -> Iterator[_Derive
         "ahu.reuse or ahu.T_supply",
         {f"{room.name}.T" for room in rooms},
     )
-    for zone, zone_flow in zip(building.zones, zone_flows, strict=True):
+    for zone in building.zones:
+        zone_flow = f"{zone.name}.flow"
         for room in zone.rooms:
+            central = f"{room.name}.T_heat" if zone.has_thermostats else zone_flow
             spot = f"{room.name}.heater or {room.name}.fan"
             yield _Derived(
                 f"{room.name}.mass_flow",
@@ -103,7 +124,7 @@ def _derived_signals(building: Building, takeover: Takeover) -> Iterator[_Derive
             yield _Derived(
                 f"{room.name}.pmv",
                 "changes the comfort figures, and not what SPOT and the plan do",
-                f"{zone_flow}, {spot}",
+                f"{central}, {spot}",
                 _of(room, "T", "T_desk"),
             )
 

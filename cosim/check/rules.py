@@ -41,7 +41,8 @@ def invariants(experiment: Experiment, result: Result) -> Iterator[Verdict]:
     if not experiment.zones:
         return
     yield Verdict("limits", _first_outside(result, list(_limits(experiment))))
-    yield Verdict("supply temperature held", _moved_supply(experiment, result))
+    if "ahu.T_supply" in result.units:
+        yield Verdict("supply temperature held", _moved_supply(experiment, result))
     mpc = result.summary["mpc"]
     yield Verdict(
         "plans", f"{mpc['failures']} of {mpc['plans']} failed" if mpc["failures"] else None
@@ -50,10 +51,11 @@ def invariants(experiment: Experiment, result: Result) -> Iterator[Verdict]:
 
 def _limits(experiment: Experiment) -> Iterator[Range]:
     ahu, margin = experiment.ahu, experiment.check.margin
-    yield "ahu.T_supply", ahu.supply_min, ahu.supply_max
-    yield "ahu.reuse", 0, ahu.reuse_max
-    for name in ("ahu", *(zone.name for zone in experiment.zones)):
-        yield f"{name}.flow", 0, ahu.flow_max
+    if on_air := [zone.name for zone in experiment.zones if zone.equipment == "air"]:
+        yield "ahu.T_supply", ahu.supply_min, ahu.supply_max
+        yield "ahu.reuse", 0, ahu.reuse_max
+        for name in ("ahu", *on_air):
+            yield f"{name}.flow", 0, ahu.flow_max
     # A room that starts outside the limits needs time to get in.
     allowed = (*experiment.comfort.limits, experiment.run.initial_temperature)
     for room in experiment.rooms:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cosim.experiment.values import Duration, Hours, NonNegative, Positive, Table
 
-Strategy = Literal["SA", "NS", "SU", "schedule", "schedule-SPOT"]
+Strategy = Literal["SA", "NS", "SU", "schedule", "schedule-SPOT", "native"]
 RATES_OF_OBJECTIVE = {"cost": "prices", "carbon": "emissions"}
 
 
@@ -15,7 +15,8 @@ class Control(Table):
 
     strategy: Strategy = "SA"
     """SA: SPOTs, and the plan knows. NS: no SPOTs. SU: SPOTs, and the plan does not know.
-    The last two have a schedule in place of the plans."""
+    The next two have a schedule in place of the plans. `native` has no SPOTs, and leaves the
+    building to the controls in your components."""
     baseline: Literal[Strategy, "none"] = "none"
     """A second strategy to run, against which the saving is reported."""
     period: Duration = 600.0

@@ -1,9 +1,10 @@
 """The `[[zones]]` tables, with their rooms and walls."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from cosim.experiment.equipment import Cooling, Heating, Window
 from cosim.experiment.values import (
     CelsiusBand,
     Name,
@@ -41,6 +42,11 @@ class Room(Table):
     """Whether the room is laid out with a SPOT. Under NS none is installed."""
     size: Positive = 1.0
     """Multiplies capacity, envelope and load, and sets the room's share of its zone's flow."""
+    desks: Annotated[int, Field(ge=1, le=10_000)] = 1
+    """How many SPOTs it has, if `spot` is set. They act alike, so it multiplies their power."""
+    windows: list[Window] = Field(default_factory=list)
+    heating: Heating | None = None
+    cooling: Cooling | None = None
     pmv: PmvBand | None = None
     """The room's own band, in PMV."""
     temperature: CelsiusBand | None = None
@@ -63,9 +69,24 @@ class Wall(Table):
 
 
 class Zone(Table):
-    """Rooms that share one supply air flow."""
+    """Rooms that share one supply air flow, or that each have a thermostat."""
 
     name: Name
     """The first part of the zone's signals."""
+    equipment: Literal["air", "thermostats"] = "air"
+    """`air` comes from the air handler. With `thermostats`, each room's own heating and cooling
+    follow its set points."""
     rooms: Annotated[list[Room], Field(min_length=1)]
     walls: list[Wall] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _fits_its_rooms(self) -> Self:
+        for room in self.rooms:
+            if self.equipment == "air" and (room.heating or room.cooling):
+                raise ValueError(
+                    f'should have equipment = "thermostats", since {room.name} has its own '
+                    "heating or cooling"
+                )
+            if room.desks > 1 and not room.spot:
+                raise ValueError(f"should give {room.name} spot = true, since it has several desks")
+        return self

@@ -1,6 +1,8 @@
-"""Components without state: data sources, and functions of other signals."""
+"""Components that are formulas: data sources, and functions of other signals."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +58,50 @@ class Function(Model):
         self._time = time
 
 
+class Instant(NamedTuple):
+    """A recurrence's values at one time."""
+
+    time: float
+    inputs: Array
+    outputs: Array
+
+
+Advance = Callable[[Instant, Array, float], Array]
+"""From the step before, the present inputs and the seconds between them to the outputs."""
+
+
+class Recurrence(Function):
+    """A formula that also sees the step before, as a meter does. Its outputs start at zero."""
+
+    def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], advance: Advance) -> None:
+        super().__init__(inputs, outputs, self._evaluate)
+        self._advance = advance
+        self._before: Instant | None = None
+        self._latest: Instant | None = None
+
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
+        """Goes back to the start."""
+        super().open(name, parameters, stop_time, start_time)
+        self._before = self._latest = None
+
+    def _evaluate(self, time: float, inputs: Array) -> Array:
+        # It can be evaluated several times at one time, and then the last one counts.
+        if self._latest and time > self._latest.time:
+            self._before = self._latest
+        if before := self._before:
+            outputs = self._advance(before, inputs, time - before.time)
+        else:
+            outputs = np.zeros(len(self.outputs))
+        self._latest = Instant(time, inputs.copy(), outputs)
+        return outputs
+
+
 def _positions(ports: Mapping[str, Port], variables: Sequence[str]) -> np.ndarray:
     position = {name: index for index, name in enumerate(ports)}
     return np.array([position[variable] for variable in variables], dtype=np.intp)
@@ -69,11 +115,23 @@ def function(
     group: str = "",
 ) -> Component:
     """Returns a component whose variables are named after the signals, given with their units."""
+    return replace(_bound(name, Function(_ports(inputs), _ports(outputs), formula)), group=group)
 
-    def ports(signals: Mapping[str, Unit | str | None]) -> list[Port]:
-        return [Port(s, units.parse(u) if isinstance(u, str) else u) for s, u in signals.items()]
 
-    model = Function(ports(inputs), ports(outputs), formula)
-    return Component(
-        name, model, {s: s for s in inputs}, {s: s for s in outputs}, immediate=True, group=group
-    )
+def recurrence(
+    name: str,
+    inputs: Mapping[str, Unit | str | None],
+    outputs: Mapping[str, Unit | str | None],
+    advance: Advance,
+) -> Component:
+    """Like `function`, for a formula that also sees the step before."""
+    return _bound(name, Recurrence(_ports(inputs), _ports(outputs), advance))
+
+
+def _ports(signals: Mapping[str, Unit | str | None]) -> list[Port]:
+    return [Port(s, units.parse(u) if isinstance(u, str) else u) for s, u in signals.items()]
+
+
+def _bound(name: str, model: Model) -> Component:
+    inputs, outputs = ({s: s for s in ports} for ports in (model.inputs, model.outputs))
+    return Component(name, model, inputs, outputs, immediate=True)

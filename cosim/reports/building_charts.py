@@ -25,6 +25,7 @@ MAX_ROOMS = 12
 _MAX_ZONES = 3  # beyond that, only the total flow is drawn
 _USE_COLOURS = dict(zip(USES, (RED, BLUE, GREEN, ORANGE, PURPLE), strict=True))
 _DOTTED = {"dash": "dot"}
+_SET_POINTS = (("T_heat", "Heating set point", RED), ("T_cool", "Cooling set point", PURPLE))
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class BuildingCharts:
         self, label: str, *columns: str, held: bool = False, colour: str = GREY
     ) -> list[Trace]:
         """Returns the baseline's line for the sum of these columns, or none without a baseline."""
-        if self.baseline is None:
+        if self.baseline is None or not set(columns) <= set(self.baseline.columns):
             return []
         values, name = self.baseline.values(*columns), f"{label}, {self.baseline_name}"
         return [self.baseline.line(values, name, colour, held=held, line=_DOTTED)]
@@ -65,6 +66,10 @@ class BuildingCharts:
             *self._baseline_lines("Room", f"{name}.T"),
             self._line(f"{name}.T", "Room", BLUE),
         ]
+        for signal, label, colour in _SET_POINTS:
+            if f"{name}.{signal}" in run.columns:
+                values, thin = run.values(f"{name}.{signal}"), {"width": 1, "dash": "dash"}
+                traces.insert(-1, run.line(values, label, colour, held=True, line=thin))
         if f"{name}.T_desk" in run.columns:
             traces.insert(-1, self._line(f"{name}.T_desk", "Desk", ORANGE))
         hidden_axis = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
@@ -87,11 +92,19 @@ class BuildingCharts:
         return shapes
 
     def central(self, zones: list[str]) -> list[Chart]:
-        """Draws the power, the supply air's temperature and flow, and what the SPOTs do."""
+        """Draws the power, the weather, the supply air, and what the SPOTs do."""
+        outdoor = self._line("outdoor.T", "Outdoor" + self._generated_mark("weather"), BLUE)
+        if on_air := [zone for zone in zones if f"{zone}.flow" in self.run.columns]:
+            air = self._supply_air(on_air, outdoor)
+        else:
+            air = [Chart("Outdoor temperature", "degC", [outdoor])]
+        return [self._power(), *air, self._spots()]
+
+    def _supply_air(self, zones: list[str], outdoor: Trace) -> list[Chart]:
         supply = [
             *self._baseline_lines("Supply", "ahu.T_supply", held=True),
             self._line("ahu.T_supply", "Supply", RED, held=True),
-            self._line("outdoor.T", "Outdoor" + self._generated_mark("weather"), BLUE),
+            outdoor,
         ]
         flows = []
         shown_zones = zones if len(zones) <= _MAX_ZONES else ["ahu"]
@@ -100,10 +113,8 @@ class BuildingCharts:
             flows += self._baseline_lines(label, f"{zone}.flow", held=True, colour=colour)
             flows.append(self._line(f"{zone}.flow", label, colour, held=True))
         return [
-            self._power(),
             Chart("Supply temperature", "degC", supply),
             Chart("Supply air flow", "m3/s", flows),
-            self._spots(),
         ]
 
     def _generated_mark(self, kind: str) -> str:

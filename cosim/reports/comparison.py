@@ -14,6 +14,7 @@ from cosim.reports.overview import USES, Section
 from cosim.reports.page import write_page
 from cosim.results.folder import EXPERIMENT, TIMESERIES, Result
 
+_OF_THE_AIR = ("ahu.T_supply", "ahu.flow")
 _MAX_SETTINGS, _MAX_CHARTS = 30, 16
 
 
@@ -78,9 +79,9 @@ def write_comparison(results: Sequence[Result], sections: Sequence[Section], pat
     signals = [name for name in results[0].units if name != "time"]
     shared = [name for name in signals if all(name in result.units for result in results)]
     charts = []
-    if "ahu.T_supply" in shared:
+    if all("rooms" in result.summary for result in results):
         charts.append(overlay("Power", results, labels, *(f"power.{use}" for use in USES)))
-        shared = ["ahu.T_supply", "ahu.flow", *(name for name in shared if name.endswith(".T"))]
+        shared = [name for name in shared if name in _OF_THE_AIR or name.endswith(".T")]
     charts += [overlay(name, results, labels, name) for name in shared[:_MAX_CHARTS]]
     figures, settings = sections
     blocks = [

@@ -30,6 +30,8 @@ USES = {
 _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
     *((f"{label}, kWh", "energy_kwh", use, "{:.1f}".format) for use, label in USES.items()),
     ("Total, kWh", "energy_kwh", "total", "{:.1f}".format),
+    ("Of that, fuel or heat", "carrier_kwh", "heat", "{:.1f}".format),
+    ("Of that, electricity", "carrier_kwh", "electricity", "{:.1f}".format),
     ("Cost", "cost", "total", "{:.2f}".format),
     ("Emissions, kg", "emissions_kg", "total", "{:.1f}".format),
     ("Peak (15-min mean), kW", "peak_kw", "total", "{:.1f}".format),

@@ -62,8 +62,9 @@ def _building_charts(result: Result, run: Recording) -> dict[str, list[Chart]]:
     )
     if summary["inputs"]["occupancy"]["generated"]:
         heading += " (generated occupancy)"
+    plant = "Air handler" if "ahu.flow" in run.columns else "Heating, cooling"
     return {
-        "Air handler and SPOTs": charts.central(summary["zones"]),
+        f"{plant} and SPOTs": charts.central(summary["zones"]),
         heading: [charts.room(name) for name in shown],
     }
 

@@ -73,10 +73,11 @@ def assemble(
     configured = [each.component for each in found]
     if displace:
         configured = _displaced(configured, controls)
+    configured, released = expansion.released(configured, controls)
     caller, configured = join_caller(controls, configured, expansion.signals, expansion.commands)
     own = [*configured, caller.component] if controls else configured
     takeover = Takeover(own)
-    notes = [note for each in found for note in each.notes]
+    notes = [*(note for each in found for note in each.notes), *released]
     notes += [*filter(None, map(unbound_inputs_note, configured)), *expansion.notes(takeover)]
 
     forecasts = Forecasts(slots, expansion.forecasters(takeover, tables), tables, takeover.owners)
@@ -90,7 +91,8 @@ def assemble(
     columns = expansion.columns(takeover)
     recorded = {column.name for column in columns}
     columns += [Column(signal, [signal]) for signal in takeover.owners if signal not in recorded]
-    wanted = {signal for column in columns for signal in column.signals} | takeover.read
+    wanted = {signal for column in columns for signal in column.signals}
+    wanted |= takeover.read | expansion.readable
     building = expansion.building if isinstance(expansion, Expansion) else None
     plan_columns = _plan_columns(building, needed(built_in, wanted))
 

@@ -12,7 +12,7 @@ model Room "Well-mixed room with an envelope, supply air and an internal load"
   Interfaces.RealInput T_supply(unit="K", displayUnit="degC", start=294.15) "Supply temperature";
   Interfaces.RealInput m_flow(unit="kg/s", min=0) "Supply air flow";
   Interfaces.RealInput occupancy(unit="1", min=0, max=1) "1 while occupied";
-  Interfaces.RealInput Q_flow_spot(unit="W") "Heat from the desk region";
+  Interfaces.RealInput Q_flow_spot(unit="W") "Heat from the desks and windows";
   Interfaces.RealOutput T(unit="K", displayUnit="degC") "Room temperature";
   Interfaces.HeatPort port "Where walls to other rooms attach";
 
@@ -22,7 +22,7 @@ model Room "Well-mixed room with an envelope, supply air and an internal load"
   Components.Diffuser diffuser(final cp=cp) "Supply air inlet";
   Components.HeatSource load(final Q_flow_nominal=(1 - deskGain)*size*Q_flow_load)
     "Occupant and equipment";
-  Components.HeatSource spot(final Q_flow_nominal=1) "Heat from the desk region";
+  Components.HeatSource spot(final Q_flow_nominal=1) "Heat from the desks and windows";
 equation
   connect(T_outdoor, outdoors.T);
   connect(T_supply, diffuser.T_supply);
@@ -41,7 +41,7 @@ equation
 size C dT/dt = size G (T_outdoor - T) + cp m_flow (T_supply - T)
              + (1 - deskGain) size Q_flow_load occupancy + Q_flow_spot + port.Q_flow
 </pre>
-<p>One temperature stands for the air, the furnishings and the inner surfaces. There is no sun and
-no humidity.</p>
+<p>One temperature stands for the air, the furnishings and the inner surfaces. There is no
+humidity.</p>
 </html>"));
 end Room;

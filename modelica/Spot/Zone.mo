@@ -10,7 +10,7 @@ model Zone "Rooms on one supply duct, with optional walls between them"
   Interfaces.RealInput T_supply(unit="K", displayUnit="degC", start=294.15) "Supply temperature";
   Interfaces.RealInput m_flow[n](each unit="kg/s", each min=0) "Supply air flow into each room";
   Interfaces.RealInput occupancy[n](each unit="1", each min=0, each max=1) "1 while occupied";
-  Interfaces.RealInput Q_flow_spot[n](each unit="W") "Heat from each room's desk region";
+  Interfaces.RealInput Q_flow_spot[n](each unit="W") "Heat from each room's desks and windows";
   Interfaces.RealOutput T[n](each unit="K", each displayUnit="degC") "Room temperature";
 
   Room room[n] "The rooms";
