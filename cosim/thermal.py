@@ -110,6 +110,8 @@ def heat_into_room(
     from_mass: Value = 0.0,
     disturbance: Value = 0.0,
     from_walls: Value = 0.0,
+    delivered: Value = 0.0,
+    gain: Value = 0.0,
 ) -> Value:
     """Returns the net heat flow into a room's air, in kW.
 
@@ -124,6 +126,8 @@ def heat_into_room(
         from_mass: What `heat_from_mass` gives.
         disturbance: Heat that the model does not explain.
         from_walls: The sum of `heat_through_wall` over the room's walls.
+        delivered: The heat from the room's own equipment. Cooling is negative.
+        gain: The sun, and the daily profile of unmeasured gains.
     """
     return (
         room.envelope * (T_outdoor - T)
@@ -133,6 +137,8 @@ def heat_into_room(
         + from_mass
         + disturbance
         + from_walls
+        + delivered
+        + gain
     )
 
 
@@ -146,9 +152,11 @@ def heat_from_mass(mass: Mass, T_mass: Value, T: Value) -> Value:
     return mass.conductance * (T_mass - T)
 
 
-def heat_into_mass(mass: Mass, T_mass: Value, T: Value, T_outdoor: Value) -> Value:
-    """Returns the net heat flow into a hidden mass whose room is at `T`, in kW."""
-    return mass.envelope * (T_outdoor - T_mass) - heat_from_mass(mass, T_mass, T)
+def heat_into_mass(
+    mass: Mass, T_mass: Value, T: Value, T_outdoor: Value, gain: Value = 0.0
+) -> Value:
+    """Returns the net kW into a hidden mass whose room is at `T`, with `gain` kW of sun on it."""
+    return mass.envelope * (T_outdoor - T_mass) - heat_from_mass(mass, T_mass, T) + gain
 
 
 def desk_heating(room: Room, desk: Desk, heater: Value, occupancy: Value) -> Value:
@@ -184,11 +192,13 @@ def estimate_desk_loss(desk: Desk, slot: Slot, start: Value, end: Value) -> Valu
     return heat_from_desk(desk, slot, start, _root_of_linear(mismatch))
 
 
-def estimate_mass(mass: Mass, slot: Slot, T_mass: Value, T: Value, T_outdoor: Value) -> Value:
+def estimate_mass(
+    mass: Mass, slot: Slot, T_mass: Value, T: Value, T_outdoor: Value, gain: Value = 0.0
+) -> Value:
     """Returns a hidden mass's temperature at the end of a slot during which its room was at `T`."""
 
     def mismatch(end: Value) -> Value:
-        heat = heat_into_mass(mass, slot.during(T_mass, end), T, T_outdoor)
+        heat = heat_into_mass(mass, slot.during(T_mass, end), T, T_outdoor, gain)
         return slot.advance(T_mass, heat, mass.capacity) - end
 
     return _root_of_linear(mismatch)

@@ -1,8 +1,9 @@
 """Expands an experiment's zones into components. Only this module sees the whole experiment."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
-from cosim.building import boundary, native, signals
+from cosim.building import boundary, gains, native, signals
 from cosim.building.description import describe
 from cosim.building.equipment import equipment_meters
 from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
@@ -11,6 +12,7 @@ from cosim.building.plant import plant
 from cosim.building.schedule import schedule
 from cosim.building.seasons import calendar_source, season_notes
 from cosim.building.spot import spot_controllers
+from cosim.building.sun import Sun
 from cosim.building.supervisor import supervisor
 from cosim.building.takeover import takeover_notes
 from cosim.building.weights import weights
@@ -94,6 +96,7 @@ class Expansion(Outdoors):
         super().__init__(experiment, slots)
         run, forecast = experiment.run, experiment.forecast
         self.building = describe(experiment)
+        self._gains: list[Source] = []
         self._is_native = experiment.control.strategy == "native"
         window = self._window(slots.lookahead)
         history = forecast.history + DAY if forecast.occupancy == "learned" else 0.0
@@ -122,14 +125,28 @@ class Expansion(Outdoors):
         return native.released(self.building, components, controls)
 
     def forecasters(self, takeover: Takeover, tables: Sequence[Source]) -> list[Forecaster]:
-        """Returns the forecasters of `sources`, with the user's tables laid over them."""
+        """Returns the forecasters of `sources` and the gains, with the user's tables laid over."""
+        self._gains = self._gain_sources(takeover, tables)
         keys, seed = self._experiment.forecast, self._experiment.run.seed
         weather, occupancy, *others = (source.overlaid(tables) for source in self.sources)
         return [
             self._weather_forecaster(weather),
             occupancy_forecaster(occupancy, keys, self.building.rooms, self._slots, seed),
             *map(Forecaster, others),
+            *(Forecaster(source.overlaid(tables)) for source in self._gains),
         ]
+
+    def _gain_sources(self, takeover: Takeover, tables: Sequence[Source]) -> list[Source]:
+        @cache
+        def sun() -> Sun:
+            assert self.weather is not None
+            sources = [self.sources[0], *tables]
+            return gains.sun_over_the_run(self.weather, sources, takeover, self._slots)
+
+        sources = gains.sun_through_windows(self.building, sun)
+        if self._experiment.control.strategy in ("SA", "NS", "SU"):
+            sources += gains.expected_gains(self.building, sun, self._slots.clock)
+        return sources
 
     def components(
         self, takeover: Takeover, tables: Sequence[Source], factory: Factory
@@ -137,6 +154,7 @@ class Expansion(Outdoors):
         """Yields the built-in components, including any that turn out not to be needed."""
         building, clock, control = self.building, self._slots.clock, self._experiment.control
         yield from super().components(takeover, tables, factory)
+        yield from (source.component() for source in self._gains)
         if rates := RATES_OF_OBJECTIVE.get(control.objective):
             yield weights(rates, self.sources[-1].overlaid(tables), self._slots)
         yield from formulas(building, self.signals.units, clock.ticks)

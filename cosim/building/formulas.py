@@ -59,6 +59,13 @@ def formulas(building: Building, units: Mapping[str, Unit], ticks: int) -> Itera
         _each(rooms, "pmv"),
         pmv,
     )
+    if sunny := [room for room in rooms if room.windows]:
+        yield function(
+            "heat from desks and windows",
+            dict.fromkeys(_each(sunny, "spot_heat", "sun"), "kW"),
+            dict.fromkeys(_each(sunny, "spot_and_sun"), "kW"),
+            lambda _, x: x[: len(sunny)] + x[len(sunny) :],
+        )
     idle = _each((r for r in rooms if not r.has_spot), "heater", "fan", "spot_heat", "desk_excess")
     zeros = formula("rooms without a SPOT", [], idle, lambda *_: np.zeros(len(idle)))
     yield replace(zeros, period=ticks)

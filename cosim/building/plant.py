@@ -77,7 +77,9 @@ def _zone_signals(zone: Zone) -> tuple[dict[str, str], dict[str, str]]:
         else:
             inputs[f"m_flow[{i}]"] = f"{room.name}.mass_flow"
         inputs[f"occupancy[{i}]"] = f"{room.name}.occupancy"
-        inputs[f"Q_flow_spot[{i}]"] = f"{room.name}.spot_heat"
+        inputs[f"Q_flow_spot[{i}]"] = (
+            f"{room.name}.{'spot_and_sun' if room.windows else 'spot_heat'}"
+        )
     return inputs, outputs
 
 

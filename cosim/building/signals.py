@@ -116,6 +116,7 @@ def _recorded(building: Building) -> dict[str, str]:
     signals = _AIR_HANDLER | flows if flows else {}
     for room in building.rooms:
         quantities = _ROOM | (_THERMOSTAT if room.has_thermostat else _AIR) | _SPOT
+        quantities |= {"sun": "kW"} if room.windows else {}
         quantities |= {"T_desk": "degC"} if room.has_spot else {}
         signals |= {f"{room.name}.{quantity}": unit for quantity, unit in quantities.items()}
     return signals

@@ -28,6 +28,12 @@ def takeover_notes(building: Building, takeover: Takeover) -> Iterator[str]:
     """
     _check_delivered_heat(building, takeover)
     yield from _derived_signal_notes(building, takeover)
+    sunny = [room for room in building.rooms if room.windows and is_swapped(room, takeover)]
+    if dark := [r.name for r in sunny if f"{r.name}.sun" not in takeover.behind(f"{r.name}.T")]:
+        yield (
+            f"the windows of {listing(dark)} tell only the plan of the sun, since no input of "
+            "your components takes <room>.sun"
+        )
     if cut_off := [r.name for r in building.spot_rooms if not feels_spot(r, takeover)]:
         yield (
             f"SPOT's heat warms only the desk in {listing(cut_off)}, since no input takes "

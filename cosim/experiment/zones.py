@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from cosim.experiment.equipment import Cooling, Heating, Window
 from cosim.experiment.values import (
     CelsiusBand,
+    Fraction,
     Name,
     NamePair,
     NonNegative,
@@ -14,6 +15,23 @@ from cosim.experiment.values import (
     Positive,
     Table,
 )
+
+Hourly = Annotated[list[float], Field(min_length=24, max_length=24)]
+
+
+class SunApertures(Table):
+    """How much of the sun on each side enters a room: its glass area times the g-value."""
+
+    north: NonNegative = 0.0
+    """m²."""
+    east: NonNegative = 0.0
+    """m²."""
+    south: NonNegative = 0.0
+    """m²."""
+    west: NonNegative = 0.0
+    """m²."""
+    roof: NonNegative = 0.0
+    """m², for the sun on the horizontal."""
 
 
 class RoomModel(Table):
@@ -31,6 +49,22 @@ class RoomModel(Table):
     """From the room to the mass, kW/K."""
     mass_envelope: NonNegative = 0.0
     """From the mass to the outdoors, kW/K."""
+    sun: SunApertures | None = None
+    """Without it, the room's `windows` stand in."""
+    mass_sun_share: Fraction = 0.0
+    """The share of the sun that warms the mass, and not the air."""
+    daily_gains: Hourly | None = None
+    """Unmeasured heat in each of the day's 24 hours, kW. It can be negative."""
+    weekend_gains: Hourly | None = None
+    """In place of those on Saturday and Sunday."""
+
+    @model_validator(mode="after")
+    def _has_what_its_keys_need(self) -> Self:
+        if self.mass_sun_share and not self.mass_capacity:
+            raise ValueError("should have a mass_capacity, since it has a mass_sun_share")
+        if self.weekend_gains and not self.daily_gains:
+            raise ValueError("should have daily_gains, since it has weekend_gains")
+        return self
 
 
 class Room(Table):

@@ -164,7 +164,7 @@ def _least_squares(guess: dict[str, float], data: RoomData) -> tuple[float, Room
 
     def model(logarithms: Array) -> RoomModel:
         values = np.exp(logarithms) * list(guess.values())
-        return RoomModel(**dict(zip(guess, values.tolist(), strict=True)))
+        return RoomModel.model_validate(dict(zip(guess, values.tolist(), strict=True)))
 
     # Only the first slot is ever applied, so near leads count for more.
     weights = 1 / np.sqrt(np.arange(1, data.horizon + 1))[:, None]

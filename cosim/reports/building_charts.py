@@ -98,7 +98,20 @@ class BuildingCharts:
             air = self._supply_air(on_air, outdoor)
         else:
             air = [Chart("Outdoor temperature", "degC", [outdoor])]
-        return [self._power(), *air, self._spots()]
+        return [self._power(), *air, *self._sun(), self._spots()]
+
+    def _sun(self) -> list[Chart]:
+        """Draws the sun, where it can have an effect: through windows, or in a component."""
+        rooms = [f"{name}.sun" for name in self.summary["rooms"]]
+        through_windows = [signal for signal in rooms if signal in self.run.columns]
+        charts = []
+        if "outdoor.ghi" in self.run.columns and (through_windows or self.summary["components"]):
+            label = "Global horizontal" + self._generated_mark("weather")
+            charts.append(Chart("Sun", "W/m2", [self._line("outdoor.ghi", label, ORANGE)]))
+        if through_windows:
+            line = self.run.line(self.run.values(*through_windows), "All rooms", ORANGE)
+            charts.append(Chart("Sun through the windows", "kW", [line]))
+        return charts
 
     def _supply_air(self, zones: list[str], outdoor: Trace) -> list[Chart]:
         supply = [

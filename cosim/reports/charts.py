@@ -24,7 +24,7 @@ BLUE, ORANGE, GREY, GREEN, RED, PURPLE = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, "#17a2b8")
 MAX_POINTS = 3000
-_SHOWN_UNITS = {"degC": "°C", "m3/s": "m³/s", "1": ""}
+_SHOWN_UNITS = {"degC": "°C", "m3/s": "m³/s", "W/m2": "W/m²", "1": ""}
 
 
 @dataclass
