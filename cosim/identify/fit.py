@@ -177,4 +177,4 @@ def _least_squares(guess: dict[str, float], data: RoomData) -> tuple[float, Room
 
     found = least_squares(residuals, np.zeros(len(guess)), bounds=(-9, 9))
     rounded = {key: float(f"{value:.4g}") for key, value in model(found.x) if key in guess}
-    return float(np.sqrt(2 * found.cost)), RoomModel(**rounded)
+    return float(np.sqrt(2 * found.cost)), RoomModel.model_validate(rounded)
