@@ -16,7 +16,9 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
 
 
-codecs.register_error("cosim.cp1252", _as_windows_1252)
+AS_WINDOWS_1252 = "cosim.cp1252"
+"""The error handler that takes a byte that is not UTF-8 for Windows-1252."""
+codecs.register_error(AS_WINDOWS_1252, _as_windows_1252)
 
 
 def located(path: Path, folder: Path) -> Path:
@@ -43,7 +45,7 @@ def read_text(path: Path, max_bytes: int = 2**24) -> str:
     elif data[:4].count(0) == 2 and (data[0:3:2] == b"\0\0" or data[1:4:2] == b"\0\0"):
         text = data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
     else:
-        text = data.decode("utf-8-sig", errors="cosim.cp1252")
+        text = data.decode("utf-8-sig", errors=AS_WINDOWS_1252)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Window
+from cosim.inputs.tabular.general import read_general
 from cosim.inputs.weather import read_weather
 from spelling import START, Spelling, every
 
@@ -30,3 +31,20 @@ def occupancy(path, rooms, start=START, hours=23, **keys):
 def hourly(folder, values, header=("T",), start=START, **spelling):
     rows = [value if isinstance(value, tuple) else (value,) for value in values]
     return Spelling(**spelling).write(folder, header, every(60, rows, start))
+
+
+def dataset(folder, text, counted=False, **keys):
+    """Reads a text, or bytes, with the general reader."""
+    (folder / "f.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return read_general(folder / "f.csv", Reading("data", **keys), counted)
+
+
+def shown(times):
+    return [
+        str(time).replace("T", " ") if not np.isnat(time) else "NaT"
+        for time in times.astype("datetime64[m]")
+    ]
+
+
+def inferred(data):
+    return {inference.key: inference.value for inference in data.inferences}

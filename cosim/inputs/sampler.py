@@ -65,6 +65,8 @@ class Sampler:
             rows, stamps, log if self.reading.log is None else self.reading.log
         )
         values = column.numbers() if values is None else values
+        for note in column.notes():
+            self.origin.note(note)
         if rows is not None or not timeline.is_whole(len(values)):
             values = values[timeline.rows]
         is_mean = stamps in ("start", "end") or timeline.has_stated_ends

@@ -47,10 +47,11 @@ def test_a_column_named_time_need_not_be_the_first(tmp_path, header, end):
 
 
 @pytest.mark.parametrize("footer", ["Total,72", "```"])
-def test_a_stray_last_row_is_the_one_that_is_named(tmp_path, footer):
+def test_a_stray_last_row_is_left_out_and_named(tmp_path, footer):
     (tmp_path / "in.csv").write_text(f"time,u\n{ramp(range(9))}{footer}\n")
-    with pytest.raises(cosim.InputError, match=r"in\.csv:11: "):
-        run(tmp_path)
+    result = run(tmp_path)
+    assert list(result.timeseries["t.u"]) == list(range(16))
+    assert "line 11 has no time" in result.summary["warnings"][0]
 
 
 def test_a_first_column_that_is_no_time_is_refused(tmp_path):

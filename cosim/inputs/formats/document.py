@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cosim.errors import InputError, listing
 from cosim.inputs.reading import Reading
-from cosim.inputs.tabular.source import read_data
+from cosim.inputs.tabular.content import read_content
 
 _HEAD_BYTES = 2**16
 
@@ -27,7 +27,7 @@ class Document:
     @cached_property
     def lines(self) -> list[str]:
         """All of its lines."""
-        return read_data(self.path, self.reading.sheet, self.reading.section).split("\n")
+        return read_content(self.path, self.reading).text().split("\n")
 
     @cached_property
     def head(self) -> str:

@@ -1,49 +1,74 @@
 """Reads any table with a time, and believes what it states."""
 
-import re
 from dataclasses import replace
-from datetime import UTC
-from functools import partial
 from pathlib import Path
 
-from cosim.inputs.dataset import Column, Dataset, Inference
+import numpy as np
+
+from cosim.inputs.dataset import Dataset, Inference
 from cosim.inputs.reading import Reading
-from cosim.inputs.tabular.elapsed import has_dates, read_elapsed
-from cosim.inputs.tabular.source import read_data
-from cosim.inputs.tabular.table import read_table
+from cosim.inputs.tabular.columns import Columns
+from cosim.inputs.tabular.content import read_content
+from cosim.inputs.tabular.counted import read_elapsed
+from cosim.inputs.tabular.grid import Grid
+from cosim.inputs.tabular.layout import Layout, find_layout
+from cosim.inputs.tabular.selection import drop_footers, select_rows
+from cosim.inputs.tabular.stated_zone import StatedZone
+from cosim.inputs.tabular.time_columns import TimeColumns, TimeFinder
+from cosim.inputs.tabular.timing import TimeReader
+
+_DELIMITERS = {"\t": "tab", " ": "blanks"}
 
 
-def read_general(path: Path, reading: Reading, counted: bool) -> Dataset:
-    """Reads a table of no known format."""
-    text = read_data(path, reading.sheet, reading.section)
-    elapsed = written = None
-    if counted and not has_dates(text):
-        table, elapsed = read_elapsed(path, text)
+def read_general(path: Path, reading: Reading, counted: bool = False) -> Dataset:
+    """Reads a table of no known format. The arguments are those of `read_dataset`."""
+    content = read_content(path, reading)
+    layout = find_layout(content, reading)
+    grid = Grid(content, layout, reading)
+    finder = TimeFinder(grid, layout.rows, reading, counted)
+    start = finder.start()
+    end = finder.end(start)
+    notes = content.notes + drop_footers(grid, start.main)
+    select_rows(grid, reading)
+    inferences = content.inferences + _of_layout(layout, start, end, reading, content.is_workbook)
+    data = Dataset(path, "table", np.empty(0, "datetime64[ms]"), grid.lines, [])
+    used = start.positions + (end.positions if end else [])
+    if start.form == "elapsed":
+        data = replace(data, elapsed=read_elapsed(grid, start.main, reading.decimal))
     else:
-        table = read_table(path, text, replace(reading, timezone="UTC"))
-        if re.search(r"(?i):\d\d(\.\d+)?\s*(z|utc|gmt|[+-]\d\d:?\d\d)\b", text[-2000:]):
-            written = read_table(path, text, replace(reading, timezone=None)).times
-    columns = [
-        Column(
-            name,
-            partial(table.numbers, i, True),
-            table.columns[i].str.strip,  # type: ignore[arg-type]
-            table.is_numeric(i, words=True),
-            note[1] if (note := re.fullmatch(r".+?\s*[(\[](?![\d,]+\]$)(.+)[)\]]", name)) else None,
+        zone = StatedZone(grid, layout.titles, start, reading)
+        timing = TimeReader(grid, layout.titles, reading, zone.likely()).read(start, end)
+        zoned = zone.apply(timing)
+        data = replace(
+            data,
+            times=zoned.times,
+            zone=zoned.zone,
+            written=timing.start.times if zoned.zone else None,
+            ends=zoned.ends,
+            stamps=timing.stamps,
+            is_typical_year=timing.is_typical_year,
         )
-        for i, name in enumerate(table.names)
-        if name
-    ]
-    order = [Inference("date_order", table.date_order, "the dates")] if table.date_order else []
-    zone = None if written is None else UTC
-    return Dataset(
-        path,
-        "table",
-        table.times,
-        table.lines,
-        columns,
-        zone,
-        written,
-        inferences=order,
-        elapsed=elapsed,
-    )
+        inferences += timing.inferences + zoned.inferences
+        notes += timing.notes + zoned.notes
+    grid.forget(used)
+    columns = Columns(grid, layout, reading)
+    found = columns.beside(used)
+    return replace(data, columns=found, inferences=inferences + columns.inferences, notes=notes)
+
+
+def _of_layout(
+    layout: Layout, start: TimeColumns, end: TimeColumns | None, reading: Reading, is_workbook: bool
+) -> list[Inference]:
+    """Returns what was found of the table's layout, and that no key says."""
+    names = ", ".join(layout.header[place] or f"column {place + 1}" for place in start.positions)
+    delimiter = _DELIMITERS.get(layout.delimiter, layout.delimiter)
+    found = [
+        Inference("delimiter", delimiter, "it gives even rows"),
+        Inference("header_line", str(layout.header_line), "the data follows it"),
+        Inference("time_columns", names, "the names and the cells show it"),
+    ][is_workbook:]
+    if start.form.startswith(("unix", "serial", "elapsed")):
+        found.append(Inference("time_format", start.form, "the numbers fit it"))
+    if end:
+        found.append(Inference("end_column", layout.header[end.main], "its name says so"))
+    return [inference for inference in found if getattr(reading, inference.key) is None]

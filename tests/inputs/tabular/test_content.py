@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from cosim import InputError
-from cosim.inputs.tabular import source
+from cosim.inputs.tabular import content
 from readers import hourly, weather
 
 
@@ -21,10 +21,10 @@ def test_two_sheets_of_data_need_a_choice(tmp_path):
 
 def test_files_past_the_limit_are_refused_unread(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(source.MAX_BYTES + 1)
+        file.truncate(content.MAX_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit of 1024 MiB"):
         weather(tmp_path / "huge.csv")
-    monkeypatch.setattr(source, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(content, "MAX_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))
     with pytest.raises(InputError, match="unpacks to more than"):

@@ -1,4 +1,4 @@
-"""The text of a data file, which may be a workbook."""
+"""A workbook's sheet as text."""
 
 import csv
 import io
@@ -8,57 +8,54 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from cosim import files
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.tabular.timestamps import DATE
+from cosim.inputs.dataset import Inference
+from cosim.inputs.reading import Reading
+from cosim.inputs.tabular.dates import is_date
+from cosim.inputs.tabular.numbers import is_number
 
-MAX_BYTES = 2**30
 _MAX_COLUMNS = 4096
 _HEAD_ROWS = 200
 
 
-def read_data(path: Path, sheet: str | None = None, section: str = "") -> str:
-    """Returns a file's text. A workbook's sheet becomes a line of tab-separated cells a row."""
-    if not zipfile.is_zipfile(path):
-        return files.read_text(path, MAX_BYTES)
+def sheet_as_text(path: Path, reading: Reading, max_bytes: int) -> tuple[str, list[Inference]]:
+    """Returns a line of tab-separated cells for each row, and the sheet if it had to be chosen."""
     import openpyxl
 
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+            if sum(entry.file_size for entry in archive.infolist()) > max_bytes:
                 raise InputError(
-                    f"{path}: it unpacks to more than {MAX_BYTES >> 20} MiB. Split it."
+                    f"{path}: it unpacks to more than {max_bytes >> 20} MiB. Split it."
                 )
         with path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            text = io.StringIO()
-            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-            writer.writerows(_rows(_choose(path, book, sheet, section)))
-            return text.getvalue()
-    except InputError:
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            name, text = _choose(path, sheets, reading), io.StringIO()
+            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(_rows(sheets[name]))
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(
             f"{path}: this is not a workbook that can be read ({error}). Save it as .xlsx or CSV."
         ) from None
+    was_chosen = reading.sheet is None and len(sheets) > 1
+    return text.getvalue(), [Inference("sheet", name, "it holds the data")] * was_chosen
 
 
-def _choose(path: Path, book: Any, wanted: str | None, section: str) -> Any:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    if wanted is not None:
+def _choose(path: Path, sheets: dict[str, Any], reading: Reading) -> str:
+    if (wanted := reading.sheet) is not None:
         if wanted not in sheets:
             raise InputError(f"{path}: there is no sheet {wanted}. {suggest(wanted, sheets)}")
-        return sheets[wanted]
-    dated = [
-        name
-        for name, sheet in sheets.items()
-        if sum(any(map(DATE.match, row)) for row in _rows(sheet, _HEAD_ROWS)) > 1
-    ]
+        return wanted
+    heads = {name: list(_rows(sheet, _HEAD_ROWS)) for name, sheet in sheets.items()}
+    dated = [name for name, rows in heads.items() if sum(any(map(is_date, r)) for r in rows) > 1]
     if len(dated) > 1:
         raise InputError(
-            f"{path}: the data could be on any of {listing(dated)}. Set {section}.sheet."
+            f"{path}: the data could be on any of {listing(dated)}. Set {reading.key('sheet')}."
         )
-    return sheets[next(iter(dated or sheets))]
+    numeric = [n for n, rows in heads.items() if sum(sum(map(is_number, r)) > 1 for r in rows) > 1]
+    return next(iter(dated or numeric or sheets))
 
 
 def _rows(sheet: Any, count: int | None = None) -> Iterator[list[str]]:
