@@ -1,11 +1,15 @@
 """Short ways to write a data file and to read it back, for the tests of cosim.inputs."""
 
+from datetime import timedelta
+
 import numpy as np
 from hypothesis import HealthCheck, settings
 
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
+from cosim.inputs.rates import read_rate
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Window
+from cosim.inputs.signal_table import read_signal_table
 from cosim.inputs.tabular.general import read_general
 from cosim.inputs.weather import read_weather
 from spelling import START, Spelling, every
@@ -48,3 +52,30 @@ def shown(times):
 
 def inferred(data):
     return {inference.key: inference.value for inference in data.inferences}
+
+
+def rate(path, section="prices.electricity", start=START, hours=23, column=None, **keys):
+    return read_rate(path, Window(start, hours * 3600, 0), Reading(section, **keys), column)
+
+
+def table(path, start=START, hours=23, hold=False, **keys):
+    return read_signal_table(path, Window(start, hours * 3600, 0), Reading("t", **keys), hold)
+
+
+def written(folder, header, rows, name="data.csv"):
+    """Writes rows as they are given. A number in first place counts hours from START."""
+    lines = [
+        ",".join(map(str, [START + timedelta(hours=t) if isinstance(t, int | float) else t, *rest]))
+        for t, *rest in rows
+    ]
+    (folder / name).write_text("\n".join([header, *lines]) + "\n", encoding="utf-8")
+    return folder / name
+
+
+def said(found):
+    """Returns all notes on a file as one text."""
+    return "\n".join(found.origin.notes)
+
+
+def inferred(found):
+    return {inference.key: inference.value for inference in found.origin.inferences}

@@ -62,7 +62,7 @@ def booked(
         )
     horizon = window.duration + window.lookahead
     _refuse_called_off(sampler, rows[(ends > -window.history) & (starts < horizon)])
-    sampler.origin.infer("log", "true", "the rows are bookings, with the room vacant between them")
+    infer_bookings(sampler)
     counts = ends > starts
     if column is not None:  # a booking counts even if nobody says how many will come
         values = column.numbers()[rows]
@@ -70,6 +70,12 @@ def booked(
     starts, ends = np.sort(starts[counts]), np.sort(ends[counts])
     times = np.unique(np.concatenate([[min(first, 0)], starts, ends]))
     return times, starts.searchsorted(times, side="right") > ends.searchsorted(times, side="right")
+
+
+def infer_bookings(sampler: Sampler) -> None:
+    """Records that the rows were taken for bookings, unless a key says so."""
+    if sampler.reading.log is None:
+        sampler.origin.infer("log", "true", "the rows are bookings, between which a room is vacant")
 
 
 def _refuse_called_off(sampler: Sampler, rows: Rows) -> None:

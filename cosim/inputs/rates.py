@@ -62,6 +62,15 @@ def read_rate(path: Path, window: Window, reading: Reading, column: str | None) 
     return Steps(known.times, known.values / divisor, sampler.origin)
 
 
+def kind_of_rate(header: str) -> str | None:
+    """Returns "price" or "emissions" if a header, with its unit, looks like one of them."""
+    unit, words = rate_unit(header), words_of(header)
+    if (unit.kilowatt_hours and unit.kilograms) or re.search(r"carbon int|emission", words):
+        return "emissions"
+    is_per_energy = re.search(r"(/|\bper) ?[kmg]wh", words)
+    return "price" if is_per_energy or _NAMED["price"].search(words) else None
+
+
 def rate_column(sampler: Sampler, kind: str, chosen: str | None) -> Column:
     """Finds the `chosen` column, or else the only one that can hold a "price" or "emissions"."""
     data, key = sampler.data, sampler.reading.key("column")

@@ -1,8 +1,11 @@
 """How a data file is understood."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +19,11 @@ from cosim.experiment.data import Weather
 from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import apply_override
 from cosim.experiment.values import format_duration
+from cosim.inputs.bookings import infer_bookings, is_bookings
 from cosim.inputs.coverage import Samples
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.occupancy import room_column, room_series
-from cosim.inputs.rate_units import rate_unit
-from cosim.inputs.rates import rate_column, rate_divisor
+from cosim.inputs.rates import kind_of_rate, rate_column, rate_divisor
 from cosim.inputs.reader import read_dataset
 from cosim.inputs.reading import Reading
 from cosim.inputs.sampler import Sampler
@@ -31,6 +34,8 @@ from cosim.inputs.weather import signals_in
 from cosim.reports.overview import Section
 
 _HEADINGS = ("column", "from", "to", "step", "lowest", "highest", "gaps", "longest gap")
+_Series = tuple[str, Column | None, Rows | None]
+"""A name, the column of its values unless it has only bookings, and its rows unless it has all."""
 
 
 class Keys(Weather):
@@ -59,7 +64,7 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
         facts.append(f"a long table with its series under {label}")
     yield Section(f"{path}: {', '.join(facts)}", _HEADINGS, [_row(sampler, *s) for s in series])
     if data.elapsed is None:
-        yield inferred("\n".join(_uses(sampler, keys)), sampler.origin)
+        yield inferred("\n".join(_uses(sampler, keys, series)), sampler.origin)
     yield from (Section(f"Note: {note}") for note in sampler.origin.notes)
 
 
@@ -98,9 +103,7 @@ def _window(data: Dataset) -> Window:
     return Window(data.times.max().astype("datetime64[s]").item(), -1, 0)
 
 
-def _series(
-    sampler: Sampler, keys: Keys
-) -> tuple[str | None, list[tuple[str, Column | None, Rows | None]]]:
+def _series(sampler: Sampler, keys: Keys) -> tuple[str | None, list[_Series]]:
     """Returns the column that tells a long table's series apart, and each series."""
     data = sampler.data
     numeric = [column for column in data.columns if column.is_numeric]
@@ -119,18 +122,45 @@ def _series(
     ]
 
 
-def _uses(sampler: Sampler, keys: Keys) -> Iterator[str]:
-    """Yields how the file would be read as a rate if it looks like one, and else as weather."""
-    data = sampler.data
-    stated = [rate_unit(f"{c.name} {c.unit or ''}") for c in data.columns if c.is_numeric]
-    stated += [rate_unit(keys.unit)] if keys.unit else []
-    kinds = {column.meaning for column in data.columns} & {"price", "emissions"}
-    if not any(column.meaning for column in data.columns):
-        kinds = {"emissions" if u.kilograms else "price" for u in stated if u.kilowatt_hours}
-    for kind in sorted(filter(None, kinds)):
-        yield _use(sampler, kind, lambda kind=kind: _as_rate(sampler, kind, keys))  # type: ignore[misc]
+def _uses(sampler: Sampler, keys: Keys, series: Sequence[_Series]) -> Iterator[str]:
+    """Yields how the file would be read as what it looks like, which by default is weather."""
+    columns = [column for column in sampler.data.columns if column.is_numeric]
+    kinds = {column.meaning for column in columns} - {None}
     if not kinds:
-        yield _use(sampler, "weather", lambda: _as_weather(sampler, keys))
+        texts = [f"{column.name} {column.unit or ''}" for column in columns] + [keys.unit or ""]
+        kinds = set(map(kind_of_rate, texts))
+    rates = [kind for kind in ("price", "emissions") if kind in kinds]
+    for kind in rates:
+        yield _use(sampler, kind, partial(_as_rate, sampler, kind, keys))
+    if rooms := [each for each in series if not rates and _could_be_occupancy(sampler, *each)]:
+        yield _use(sampler, "occupancy", partial(_as_occupancy, sampler, rooms))
+    if not rates and (len(rooms) < len(series) or keys.column):
+        yield _use(sampler, "weather", partial(_as_weather, sampler, keys))
+
+
+def _could_be_occupancy(
+    sampler: Sampler, name: str, column: Column | None, rows: Rows | None
+) -> bool:
+    if column is None or column.is_flag or (rows is not None and sampler.data.ends is not None):
+        return True
+    if column.meaning or column.unit or re.search(r"(?i)temp|flag", f"{name} {column.name}"):
+        return False
+    with suppress(InputError):
+        values = sampler.samples(column, rows).values
+        is_count = (
+            len(values) and values.min() == 0 and (values.max() <= 1 or not (values % 1).any())
+        )
+        return bool(is_count and values.max() > 0 and (values == 0).mean() > 0.25)
+    return False
+
+
+def _as_occupancy(sampler: Sampler, rooms: Sequence[_Series]) -> str:
+    for name, column, rows in rooms:
+        if column is None or is_bookings(sampler, column, rows, 0.5):
+            infer_bookings(sampler)
+        else:
+            sampler.infer_log(sampler.samples(column, rows, name))
+    return f"a room can read {listing(name for name, _, _ in rooms)}"
 
 
 def _use(sampler: Sampler, kind: str, describe: Callable[[], str]) -> str:
@@ -159,7 +189,7 @@ def _as_weather(sampler: Sampler, keys: Keys) -> str:
 
 def _row(sampler: Sampler, name: str, column: Column | None, rows: Rows | None) -> list[str]:
     data, window, blanks = sampler.data, sampler.window, [""] * len(_HEADINGS)
-    if column is None:
+    if column is None or (rows is not None and is_bookings(sampler, column, rows, 0.5)):
         assert rows is not None and sampler.when.ends is not None
         period = sampler.when.times[rows].min(), np.nanmax(sampler.when.ends[rows])
         return [name, *map(window.clock, period), f"{len(rows)} bookings", *blanks[4:]]
