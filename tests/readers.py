@@ -75,7 +75,3 @@ def written(folder, header, rows, name="data.csv"):
 def said(found):
     """Returns all notes on a file as one text."""
     return "\n".join(found.origin.notes)
-
-
-def inferred(found):
-    return {inference.key: inference.value for inference in found.origin.inferences}

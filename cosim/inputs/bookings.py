@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.inputs.dataset import Column
+from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.sampler import Sampler
 from cosim.inputs.sensors import labels_of
 from cosim.inputs.series import DAY, HOUR, Array, first_true
@@ -20,10 +20,18 @@ def is_bookings(sampler: Sampler, column: Column, rows: Rows | None, threshold: 
     when = sampler.when
     if when.ends is None or sampler.reading.log is not None:
         return when.ends is not None and bool(sampler.reading.log)
+    return not (joins_up(sampler.data, rows) and (column.numbers() < threshold).any())
+
+
+def joins_up(data: Dataset, rows: Rows | None = None) -> bool:
+    """Tells whether most of these rows end, to the minute, where another starts."""
+    assert data.ends is not None
     own = slice(None) if rows is None else rows
-    order = np.argsort(when.times[own])
-    joined = np.abs(when.times[own][order][1:] - when.ends[own][order][:-1]) <= 60
-    return not (len(joined) and joined.mean() >= 0.75 and (column.numbers() < threshold).any())
+    starts, ends = np.sort(data.times[own]), np.sort(data.ends[own])
+    ends = ends[~np.isnat(ends) & (ends != ends[-1])]
+    following = starts[np.minimum(starts.searchsorted(ends), len(starts) - 1)]
+    is_joined = np.abs(following - ends) <= np.timedelta64(1, "m")
+    return bool(len(ends) and is_joined.mean() >= 0.75)
 
 
 def booked(

@@ -1,18 +1,18 @@
 """Turns a file's times into those of the building's clock, which is the run's."""
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
+from datetime import tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
 from cosim.inputs.dataset import Dataset, Times
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Array, Origin, Window
+from cosim.inputs.tabular.zones import on_clock, parse_zone
 from cosim.inputs.typical_year import onto_calendar
 
 
@@ -32,19 +32,13 @@ class RowTimes:
 
 
 def zone_named(name: str, key: str) -> tzinfo:
-    """Returns a zone such as Europe/Vienna or UTC-5. An error names `key`."""
-    if offset := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
-        ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return timezone(ahead if offset[1] == "+" else -ahead)
+    """Returns a building's zone, such as Europe/Vienna or UTC-5. An error names `key`."""
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+        return ZoneInfo(name)  # a building's CET has summer time, unlike a stamp's
     try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"{name} is not a time zone like Europe/Vienna. Set {key}.") from None
-
-
-def in_zone(utc: Times, zone: tzinfo) -> Times:
-    """Returns what the clocks of a zone show at these times."""
-    return pd.DatetimeIndex(utc, tz="UTC").tz_convert(zone).tz_localize(None).to_numpy()
+        return parse_zone(name)
+    except ValueError as error:
+        raise InputError(f"{error}. Change {key}.") from None
 
 
 def row_times(data: Dataset, reading: Reading, window: Window, origin: Origin) -> RowTimes:
@@ -65,7 +59,7 @@ def row_times(data: Dataset, reading: Reading, window: Window, origin: Origin) -
         return RowTimes(window.seconds(written), _seconds(ends, window), None, rows, zone)
     utc = written - offsets
     if zone is not None:
-        written, ends = in_zone(utc, zone), None if ends is None else in_zone(ends, zone)
+        written, ends = on_clock(utc, zone), None if ends is None else on_clock(ends, zone)
     elif ends is not None:
         # An end has the offset of the row that starts then, or last before.
         order = np.argsort(utc)

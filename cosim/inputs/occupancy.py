@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.bookings import booked, is_bookings
+from cosim.inputs.bookings import booked, is_bookings, joins_up
 from cosim.inputs.columns import find, matches, words_of
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.reader import read_dataset
@@ -20,7 +20,9 @@ from cosim.inputs.timeline import Rows
 
 _KEY = "the room's `occupancy`, or occupancy.columns"
 _ROOM = re.compile(r"\b(room|raum|salle|space|desk|location|resource|zone|entity)\b")
-_HEAD_COUNT = re.compile(r"occup|attend|count|people|person|presen|state|value|booked|teilnehm")
+_HEAD_COUNT = re.compile(
+    r"occup|attend|\bcount\b|headcount|people|person|presen|state|value|booked|teilnehm"
+)
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,9 @@ def room_column(data: Dataset, name: str | None = None) -> Labels | None:
 def _is_one_calendar(data: Dataset) -> bool:
     """Whether the file lists the bookings of a room that it does not name."""
     numeric = [column for column in data.columns if column.is_numeric]
-    return data.ends is not None and all(_HEAD_COUNT.search(words_of(c.name)) for c in numeric)
+    return data.ends is not None and (
+        not joins_up(data) or all(_HEAD_COUNT.search(words_of(c.name)) for c in numeric)
+    )
 
 
 def _value_column(sampler: Sampler, rooms: Column | None, chosen: str | None) -> Column | None:
@@ -149,9 +153,15 @@ def _value_column(sampler: Sampler, rooms: Column | None, chosen: str | None) ->
     numeric = [column for column in others if column.is_numeric]
     if data.ends is not None:
         counts = [column for column in numeric if _HEAD_COUNT.search(words_of(column.name))]
-        flags = [column for column in numeric if not np.nanmin(column.numbers(), initial=1)]
-        if not (numeric := counts or flags):
+        if not counts and not (numeric and joins_up(data)):
+            if numeric:
+                sampler.origin.note(
+                    f"{data.path.name}: every row is a booking, whatever is under "
+                    f"{listing(column.name for column in numeric)}; occupancy.value_column "
+                    "changes that"
+                )
             return None
+        numeric = counts or numeric
     if len(numeric) != 1:
         names = listing(column.name for column in numeric or others)
         raise InputError(

@@ -5,10 +5,11 @@ from datetime import tzinfo
 
 import numpy as np
 
-from cosim.inputs.clock import RowTimes, in_zone
+from cosim.inputs.clock import RowTimes
 from cosim.inputs.dataset import Site
 from cosim.inputs.location import Location
 from cosim.inputs.series import DAY, HOUR, Array, Window
+from cosim.inputs.tabular.zones import on_clock
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class ClockOffsets:
 def offsets_of_zone(zone: tzinfo, window: Window) -> ClockOffsets:
     """Returns a zone's offsets around the window, by the hour."""
     utc = np.arange(window.midnight() - 2 * DAY, window.duration + window.lookahead + DAY, HOUR)
-    times = window.seconds(in_zone(window.moments(utc), zone))
+    times = window.seconds(on_clock(window.moments(utc), zone))
     return ClockOffsets(times, times - utc)
 
 

@@ -33,7 +33,7 @@ def completed_sun(
         from pvlib.irradiance import erbs
 
         utc = pd.DatetimeIndex(location.utc(window.moments(times)))
-        split = erbs(sun[GHI], np.degrees(np.arccos(height)), utc.dayofyear.to_numpy())
+        split = erbs(sun[GHI], np.degrees(np.arccos(height)), utc.day_of_year.to_numpy())
         origin.note(
             f"{origin.name} gives only the global sun, so {DNI} and {DHI} are estimated from it "
             "with Erbs's model in pvlib"

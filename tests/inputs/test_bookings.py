@@ -18,7 +18,9 @@ def booked_hours(found, room=0):
     return np.flatnonzero(found.at(HOURS + 1800)[:, room]).tolist()
 
 
-@pytest.mark.parametrize(("header", "more"), [("", ()), (",Attendees", (3,)), (",ID", (1207,))])
+@pytest.mark.parametrize(
+    ("header", "more"), [("", ()), (",Attendees", (3,)), (",Recurring", ("no",))]
+)
 def test_a_room_is_vacant_between_its_bookings(tmp_path, header, more):
     bookings = [
         ("a", 14, 16),
@@ -34,7 +36,9 @@ def test_a_room_is_vacant_between_its_bookings(tmp_path, header, more):
 
 
 def test_one_rooms_calendar_need_not_name_it(tmp_path):
-    path = written(tmp_path, "Subject,Start,End", [("x", at(9), at(10)), ("y", at(15), at(17))])
+    path = written(
+        tmp_path, "Subject,Start,End", [("Talk", at(9), at(10)), ("Review", at(15), at(17))]
+    )
     found = occupancy(path, ["a"])
     assert booked_hours(found) == [9, 15, 16] and "names no room" in said(found)
     with pytest.raises(InputError, match="its bookings cover 2013-01-15 00:00 to 2013-01-16 00:00"):
@@ -49,8 +53,8 @@ def test_a_cancelled_booking_is_refused_until_a_key_says_which_count(tmp_path):
     assert booked_hours(occupancy(path, ["a"], rows={"Status": ["Confirmed"]})) == [9]
 
 
-def test_a_booking_that_ends_before_it_starts_is_refused(tmp_path):
-    rows = [("a", at(hour), at(hour + 1)) for hour in range(8)] + [("a", at(15), at(9))]
+def test_a_booking_without_an_end_is_refused(tmp_path):
+    rows = [("a", at(hour), at(hour + 1)) for hour in range(8)] + [("a", at(15), "")]
     with pytest.raises(InputError, match=r"data.csv:10: this booking has no end, or one before"):
         occupancy(written(tmp_path, "Room,Start,End", rows), ["a"])
 

@@ -35,7 +35,7 @@ def test_a_long_stretch_of_codes_is_refused(tmp_path, kind):
 def test_nines_among_values_of_their_size_are_values(tmp_path):
     path = written(tmp_path, "time,g/kWh", [(h, 999 if h == 5 else 700) for h in range(24)])
     found = rate(path, "emissions.heat")
-    assert found.at(HOURS[5]) == 0.999 and "missing" not in inferred(found)
+    assert found.at(HOURS[5]) == 0.999 and "missing" not in inferred(found.origin)
 
 
 def test_a_key_keeps_a_code(tmp_path):

@@ -60,7 +60,7 @@ def test_a_column_of_remarks_or_a_replaced_sensor_makes_no_second_series(tmp_pat
 )
 def test_the_outdoor_temperature_is_told_from_other_columns(tmp_path, outdoor, other):
     found = weather(written(tmp_path, f"time,{other},{outdoor}", [(h, 21, 4) for h in range(24)]))
-    assert (found.at(0), inferred(found)["column"]) == (4, outdoor)
+    assert (found.at(0), inferred(found.origin)["column"]) == (4, outdoor)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_a_temperature_is_read_in_the_unit_of_its_header(tmp_path, header, value
 def test_a_temperature_without_a_unit_is_noted(tmp_path):
     path = constant(tmp_path, "Temp", 37)
     found = weather(path)
-    assert (found.at(0), inferred(found)["unit"]) == (37, "degC")
+    assert (found.at(0), inferred(found.origin)["unit"]) == (37, "degC")
     assert "names no unit" in said(found) and "weather.unit" in said(found)
     assert said(weather(path, unit="degF")) == ""
     assert weather(path, unit="0.1 degC").at(0) == 3.7

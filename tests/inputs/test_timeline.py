@@ -86,7 +86,7 @@ def test_utc_is_noted_or_turned_into_the_zone_that_any_table_names(tmp_path):
     assert rate(path, timezone="America/Denver").at(0) == rate(path, timezone="UTC-7").at(0) == 0.07
     window = Window(START, 3600, 0, timezone="America/Denver")
     found = read_rate(path, window, Reading("prices.heat"), None)
-    assert (found.at(0), inferred(found)["timezone"]) == (0.07, "America/Denver")
+    assert (found.at(0), inferred(found.origin)["timezone"]) == (0.07, "America/Denver")
     with pytest.raises(InputError, match=r"Denver is not a time zone.*electricity\.timezone"):
         rate(path, timezone="Denver")
 
