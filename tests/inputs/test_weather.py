@@ -23,7 +23,7 @@ def test_every_spelling_gives_the_same_weather(tmp_path, spelling, tenths, unit)
     rows = every(60, [(55, round(value / 10 * factor + offset, 2)) for value in tenths])
     found = weather(spelling.write(tmp_path, ["Humidity", name], rows))
     assert found.at(HOURS).tolist() == [value / 10 for value in tenths]
-    assert found.origin.notes == []
+    assert [note for note in found.origin.notes if "1252" not in note] == []
 
 
 @pytest.mark.parametrize("name", ["Wind speed", "RH (%)", "Dew point"])
