@@ -1,9 +1,12 @@
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import cosim
+from cosim.export.openmodelica.program import find_omc
 from support import EXPERIMENTS
 
 pytest_plugins = ["required_tools"]
@@ -26,6 +29,32 @@ def fmu_cache(tmp_path_factory):
         shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
         patch.setenv("COSIM_CACHE", str(shared / "cache"))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hidden_omc(tmp_path_factory):
+    """Takes omc off the path, since `auto` would hand it every model that a test wants refused."""
+    found, folders = find_omc(), os.environ["PATH"].split(os.pathsep)
+    for number, folder in enumerate(folders):
+        if shutil.which("omc", path=folder):
+            folders[number] = str(tmp_path_factory.mktemp("bin"))
+            for program in Path(folder).absolute().iterdir():
+                if program.name != "omc":
+                    Path(folders[number], program.name).symlink_to(program)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", os.pathsep.join(folders))
+        patch.delenv("OPENMODELICAHOME", raising=False)
+        patch.delenv("MODELICAPATH", raising=False)
+        yield found
+
+
+@pytest.fixture
+def omc(hidden_omc, monkeypatch):
+    """Puts omc back on the path."""
+    if hidden_omc is None:
+        pytest.skip("OpenModelica is not installed")
+    monkeypatch.setenv("PATH", f"{os.environ['PATH']}{os.pathsep}{hidden_omc.program.parent}")
+    return hidden_omc
 
 
 @pytest.fixture(scope="session", autouse=True)

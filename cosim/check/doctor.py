@@ -19,7 +19,7 @@ from cosim.errors import RunError
 from cosim.export.compiler import find_compiler
 from cosim.export.libraries import installed_libraries
 from cosim.export.modelica_fmu import export_modelica, user_model
-from cosim.export.openmodelica.program import find_omc
+from cosim.export.openmodelica.program import HOW_TO_INSTALL, find_omc
 from cosim.export.python_fmu import python_fmus_run_here
 from cosim.results.folder import Result
 from cosim.runner import require_complete, run_experiment
@@ -35,6 +35,7 @@ class Clock(Controller):
     def step(self, time, length):
         self.x = time
 """
+_IF_ABSENT = {"OpenModelica": f"optional, for all of Modelica and its libraries. {HOW_TO_INSTALL}"}
 Finding = tuple[str, str, str]
 """The part, one of ok, FAILED and absent, and a detail."""
 
@@ -64,7 +65,10 @@ def examine() -> Iterator[Finding]:
         patch.dict(os.environ, COSIM_CACHE=folder),
     ):
         for name, installed, trial in trials:
-            yield _attempt(name, trial, Path(folder)) if installed else (name, "absent", "optional")
+            if installed:
+                yield _attempt(name, trial, Path(folder))
+            else:
+                yield name, "absent", _IF_ABSENT.get(name, "optional")
 
 
 def _attempt(name: str, trial: Callable[[Path], str], folder: Path) -> Finding:

@@ -9,6 +9,8 @@ from cosim.export.openmodelica.messages import Message, read_messages
 
 _NO_VALUE = re.compile(r"Parameter (\S+) has no value.*?\(start=(.*)\) as default", re.DOTALL)
 _UNFIXED = re.compile(r"^\s+(\S+?):(?:VARIABLE|DISCRETE|STATE|DUMMY_\w+)\((.*)", re.MULTILINE)
+# Most models of a library have this. A start value that counts is reported as one that omc chose.
+_HARMLESS = "The model contains alias variables with redundant start and/or conflicting nominal"
 _MOST_WARNINGS = 5
 _LONGEST_WARNING = 300
 
@@ -41,7 +43,7 @@ def assumption_notes(
                 for name, attributes in _UNFIXED.findall(message.text)
                 if not is_given(model_name(name))
             ]
-        else:
+        elif not message.text.startswith(_HARMLESS):
             others.append(message)
     notes = []
     if unset:

@@ -1,4 +1,4 @@
-"""Reads the model description that omc writes, and puts its units right."""
+"""Reads the model description that omc writes, and puts it right."""
 
 import re
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ def read_variables(description: str) -> dict[str, Variable]:
 def corrected(file: Path, model: str, flat_model: str) -> str:
     """Rewrites a model description with what omc leaves out, and returns its text.
 
-    That is the offset of `degC`, and the mark of a `TemperatureDifference`.
+    That is the offset of `degC`, the mark of a `TemperatureDifference`, and some outputs.
     """
     root = ElementTree.parse(file).getroot()
     root.set("modelName", model)
@@ -69,6 +69,26 @@ def corrected(file: Path, model: str, flat_model: str) -> str:
     for scalar in root.iter("ScalarVariable"):
         if model_name(scalar.attrib["name"]) in differences:
             scalar[0].set("relativeQuantity", "true")
+    _correct_structure(root)
     text = ElementTree.tostring(root, "unicode")
     file.write_text(f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', encoding="utf-8")
     return text
+
+
+def _correct_structure(root: ElementTree.Element) -> None:
+    """Lists each derivative and output once, which omc fails to if an output starts steady."""
+    for derivatives in root.iterfind("ModelStructure/Derivatives"):
+        derivatives[:] = list({each.get("index"): each for each in derivatives}.values())
+    structure = root.find("ModelStructure")
+    assert structure is not None
+    listed = {each.get("index"): each for each in structure.iterfind("Outputs/Unknown")}
+    states = {each.get("derivative") for each in root.iterfind("ModelVariables/*/Real")}
+    outputs = ElementTree.Element("Outputs")
+    for number, scalar in enumerate(root.iter("ScalarVariable"), 1):
+        if scalar.get("causality") == "output":
+            index = str(number)
+            dependencies = {"dependencies": index} if index in states else {}
+            unlisted = ElementTree.Element("Unknown", {"index": index, **dependencies})
+            outputs.append(listed.get(index, unlisted))
+    if len(outputs):
+        structure[:] = [outputs, *(part for part in structure if part.tag != "Outputs")]

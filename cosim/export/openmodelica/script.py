@@ -7,6 +7,10 @@ ENTRY = "CosimExport"
 """The class that extends the model, if there are modifiers."""
 REPORT, FLAT_MODEL, OUTCOME = "report.txt", "flat.txt", "outcome.txt"
 
+# resolveLoops rewrites some sums wrongly: two walls between the same rooms then create heat.
+_OPTIONS = "-d=initialization --preOptModules-=resolveLoops"
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
+
 # The standard library's own version of this function leaves `modelica://` to each tool.
 _LOAD_RESOURCE = """
 within ModelicaServices.ExternalReferences;
@@ -21,8 +25,8 @@ end loadResource;
 
 
 def quoted(text: str) -> str:
-    """Returns a Modelica string literal."""
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+    """Returns a string literal, which reads the same in Modelica and in C."""
+    return f'"{text.translate(_ESCAPES)}"'
 
 
 def translation_script(files: Sequence[Path], model: str, modifiers: str, identifier: str) -> str:
@@ -34,7 +38,7 @@ def translation_script(files: Sequence[Path], model: str, modifiers: str, identi
         modifiers: Modelica text, or nothing.
         identifier: The FMU's.
     """
-    lines = ['setModelicaPath("");', 'setCommandLineOptions("-d=initialization");', "ok := true;"]
+    lines = ['setModelicaPath("");', f'setCommandLineOptions("{_OPTIONS}");', "ok := true;"]
     lines += [f"ok := ok and loadFile({quoted(file.as_posix())}, uses=false);" for file in files]
     if any(file.parent.name.startswith("ModelicaServices") for file in files):
         lines.append(f"loadString({quoted(_LOAD_RESOURCE)});")

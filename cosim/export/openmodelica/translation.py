@@ -21,6 +21,7 @@ from cosim.export.openmodelica.description import corrected
 from cosim.export.openmodelica.messages import causes, read_messages
 from cosim.export.openmodelica.program import Omc, cores
 from cosim.export.openmodelica.progress import Progress
+from cosim.export.openmodelica.repairs import repair_sources
 from cosim.export.openmodelica.resources import carried_files, named_files
 
 # omc hands the paths of resources to a shell, and those of C code to CMake.
@@ -142,6 +143,7 @@ class Translator(ExitStack):
         carried = [as_given(file) for file in carried_files(made)]
         named = [as_given(text) for text in named_files(flat_model)]
         description = corrected(made / "modelDescription.xml", self._model.name, flat_model)
+        repair_sources(made)
         content = _digest_of([*carried, *named])
         return Translation(description, report, carried, named, content), made
 
