@@ -142,8 +142,8 @@ class Translator(ExitStack):
         flat_model = (work / script.FLAT_MODEL).read_text("utf-8", "replace")
         carried = [as_given(file) for file in carried_files(made)]
         named = [as_given(text) for text in named_files(flat_model)]
-        description = corrected(made / "modelDescription.xml", self._model.name, flat_model)
         repair_sources(made)
+        description = corrected(made / "modelDescription.xml", self._model.name, flat_model)
         content = _digest_of([*carried, *named])
         return Translation(description, report, carried, named, content), made
 

@@ -78,6 +78,23 @@ def test_two_walls_between_the_same_rooms_keep_the_energy(tmp_path):
     np.testing.assert_allclose(series["m.T[2]"], 294 - half, atol=1e-3)
 
 
+def test_no_short_window_is_stepped_over(tmp_path):
+    text = """model M
+      parameter Real opens[2] = {7300, 9100};
+      output Real seconds[2](each start=0, each fixed=true), warm(start=0, fixed=true);
+      Real T(start=0, fixed=true);
+    equation
+      for i in 1:2 loop
+        der(seconds[i]) = if time > opens[i] and time < opens[i] + 45*i then 1 else 0;
+      end for;
+      der(T) = 0.001;
+      der(warm) = if T <= 15 or T >= 15.02 then 0 else 1;
+    end M;"""
+    last = run_model(tmp_path, text).timeseries.iloc[-1]
+    found = last[["m.seconds[1]", "m.seconds[2]", "m.warm"]].tolist()
+    assert found == pytest.approx([45, 90, 20], abs=0.01)
+
+
 STEADY = """model M
   parameter Real T_start = 294;
   parameter Real Q(fixed=false);
