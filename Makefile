@@ -6,8 +6,9 @@ EXTRAS ?=
 
 # Tools that come from conda-forge, and the packages of each. `make test-<tool>` runs the tests
 # with the tool's name in theirs, in an environment of its own, and fails if one of them skips.
-CONDA_TOOLS := pyfmi
+CONDA_TOOLS := pyfmi openmodelica
 CONDA_PACKAGES_pyfmi := pyfmi=2.21
+CONDA_PACKAGES_openmodelica := omcompiler=1.26.3
 
 # What `make test-lowest` runs: something of each library.
 LOWEST := $(VENV)/lowest
