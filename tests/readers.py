@@ -10,6 +10,7 @@ from cosim.inputs.rates import read_rate
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Window
 from cosim.inputs.signal_table import read_signal_table
+from cosim.inputs.tabular.content import read_content
 from cosim.inputs.tabular.general import read_general
 from cosim.inputs.weather import read_weather
 from spelling import START, Spelling, every
@@ -40,7 +41,8 @@ def hourly(folder, values, header=("T",), start=START, **spelling):
 def dataset(folder, text, counted=False, **keys):
     """Reads a text, or bytes, with the general reader."""
     (folder / "f.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return read_general(folder / "f.csv", Reading("data", **keys), counted)
+    reading = Reading("data", **keys)
+    return read_general(read_content(folder / "f.csv", reading), reading, counted)
 
 
 def shown(times):

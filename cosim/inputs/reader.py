@@ -3,9 +3,7 @@
 from pathlib import Path
 
 from cosim.inputs.dataset import Dataset
-from cosim.inputs.formats.signatures import read_known
 from cosim.inputs.reading import Reading
-from cosim.inputs.tabular.general import read_general
 
 
 def read_dataset(path: Path, reading: Reading, counted: bool = False) -> Dataset:
@@ -20,4 +18,10 @@ def read_dataset(path: Path, reading: Reading, counted: bool = False) -> Dataset
     Raises:
         InputError: The file is damaged, or can be read in two ways.
     """
-    return read_known(path, reading, counted) or read_general(path, reading, counted)
+    # A run on generated data starts sooner without the readers.
+    from cosim.inputs.formats.signatures import read_known
+    from cosim.inputs.tabular.content import read_content
+    from cosim.inputs.tabular.general import read_general
+
+    content = read_content(path, reading)
+    return read_known(content, reading, counted) or read_general(content, reading, counted)

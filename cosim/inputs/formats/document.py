@@ -1,8 +1,6 @@
 """A data file whose format is not known yet."""
 
-import codecs
 import csv
-import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,40 +8,34 @@ from pathlib import Path
 
 from cosim.errors import InputError, listing
 from cosim.inputs.reading import Reading
-from cosim.inputs.tabular.content import read_content
+from cosim.inputs.tabular.content import Content
 
-_HEAD_BYTES = 2**16
+_HEAD_LINES = 200
 
 
 @dataclass
 class Document:
-    """A data file. Only its start is read until a reader asks for its `lines`."""
+    """A data file, and the keys that say how to read it."""
 
-    path: Path
+    content: Content
     reading: Reading
     counted: bool = False
     """Whether its time may count from the run's start."""
 
+    @property
+    def path(self) -> Path:
+        """Where it is."""
+        return self.content.path
+
     @cached_property
     def lines(self) -> list[str]:
         """All of its lines."""
-        return read_content(self.path, self.reading).text().split("\n")
+        return self.content.text().split("\n")
 
     @cached_property
     def head(self) -> str:
         """Its first lines, which hold any signature."""
-        if not self.path.is_file() or zipfile.is_zipfile(self.path):
-            return "\n".join(self.lines[:200])
-        try:
-            with self.path.open("rb") as file:
-                data = file.read(_HEAD_BYTES)
-        except OSError:
-            return ""  # whoever reads it next says why
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:2]:
-            text = data.decode("utf-16-be" if data[0] in b"\0\xfe" else "utf-16-le", "replace")
-        else:
-            text = data.decode("utf-8", "cosim.cp1252")
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        return "\n".join(self.content.head().split("\n", _HEAD_LINES)[:_HEAD_LINES])
 
     def line_at(self, position: int) -> int:
         """Returns the index of the line that holds a position of `head`."""

@@ -38,8 +38,8 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads one station's values of every ten minutes, hour or day, in UTC."""
     rows = Rows.below(document, "DWD", document.line_at(signature.end()))
     station, time = list(rows.cells)[:2]
-    require_one(document, station, rows.texts(station))
     year, month, day, hour, minute = rows.parts(time, r"(\d{4})(\d\d)(\d\d)(\d\d)?:?(\d\d)?")
+    require_one(document, station, rows.texts(station))
     fields = {
         name: replace(_FIELDS.get(name.upper(), Field()), missing=(-999,))
         for name in rows.cells

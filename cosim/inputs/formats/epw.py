@@ -1,11 +1,13 @@
 """EnergyPlus weather (EPW) files."""
 
 import re
-from datetime import timezone
+from dataclasses import replace
+from datetime import timedelta, timezone
 
 import numpy as np
 
 from cosim.inputs.dataset import Dataset, Site
+from cosim.inputs.formats import pvgis
 from cosim.inputs.formats.dates import typical_or_dated
 from cosim.inputs.formats.document import Document, cells_of
 from cosim.inputs.formats.fields import Field, site_from, zone_from
@@ -63,7 +65,18 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
         rows, year, rows.required("month"), rows.required("day"), seconds
     )
     site, zone = location(signature[0].lstrip().partition("\n")[0])
-    return rows.dataset(times, FIELDS, zone, site=site, is_typical_year=is_typical)
+    fields = FIELDS
+    # PVGIS states when it sampled the sun, in hours from the stamp read as UTC.
+    if offset := re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+\.?\d*)", signature[0]):
+        stamps = pvgis.sun_stamps(float(offset[1]) + 1)
+        fields = {n: replace(f, stamps=stamps) if f.stamps else f for n, f in FIELDS.items()}
+    dataset = rows.dataset(times, fields, zone, site=site, is_typical_year=is_typical)
+    if offset and dataset.zone != timezone(timedelta(hours=1)):
+        dataset.notes.append(
+            f"{document.path.name} is from PVGIS, whose hour 1 may be 00:00 UTC at any site; if "
+            f'so, set {document.reading.key("data_timezone")} = "UTC+1", or use its CSV'
+        )
+    return dataset
 
 
 def location(line: str) -> tuple[Site | None, timezone | None]:

@@ -38,8 +38,8 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads one station's values, in UTC. Hour 1 ends at 01:00."""
     rows = Rows.below(document, "KNMI", document.line_at(signature.start()))
     station, date = list(rows.cells)[:2]
-    number = require_one(document, station, rows.texts(station))
     year, month, day = rows.parts(date, r"(\d{4})(\d\d)(\d\d)")
+    number = require_one(document, station, rows.texts(station))
     listed = re.search(
         rf"(?m)^#\s*{re.escape(number)}:?\s+([-\d.]+)\s+([-\d.]+)\s+([-\d.]+)\s+(.*\S)",
         document.head,

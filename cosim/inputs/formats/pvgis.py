@@ -8,7 +8,7 @@ from datetime import UTC
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.inputs.dataset import Dataset
+from cosim.inputs.dataset import Dataset, Stamps
 from cosim.inputs.formats.dates import dated, undated
 from cosim.inputs.formats.document import Document, number_in
 from cosim.inputs.formats.fields import Field, site_from
@@ -63,11 +63,15 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
         undated(rows, month, day, seconds) if is_typical else dated(rows, year, month, day, seconds)
     )
     fields = _FIELDS | (_ON_A_LEVEL_PLANE if number_in(stated("slope")) == 0 else {})
-    # A typical year's sun is sampled this long after the stamp. Half an hour means the hour's mean.
-    if (number_in(stated("irradiance.time.offset")) or 0) > 0.25:
-        fields |= {n: replace(f, stamps="start") for n, f in fields.items() if n.startswith("G")}
+    stamps = sun_stamps(number_in(stated("irradiance.time.offset")) or 0)
+    fields |= {n: replace(f, stamps=stamps) for n, f in fields.items() if n.startswith("G")}
     site = site_from(stated("latitude"), stated("longitude"), stated("elevation"))
     return rows.dataset(times, fields, UTC, site=site, is_typical_year=is_typical)
+
+
+def sun_stamps(offset: float) -> Stamps | None:
+    """Returns the nearer convention for sun sampled `offset` hours after its stamp."""
+    return "start" if offset > 0.25 else None
 
 
 def _from_json(document: Document) -> Rows:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timezone
+from datetime import tzinfo
 from functools import partial
 from typing import NoReturn
 
@@ -17,13 +17,16 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from cosim.errors import InputError, suggest
+from cosim.inputs.columns import matches
 from cosim.inputs.dataset import Column, Dataset, Inference, Site, Stamps, Times
 from cosim.inputs.formats.document import Document, cells_of, delimiter_of, number_in
 from cosim.inputs.formats.fields import Field
 from cosim.inputs.series import Array, first_true
+from cosim.inputs.tabular.numbers import Notation
+from cosim.inputs.tabular.stated_zone import zone_of_key
+from cosim.inputs.tabular.zones import to_utc
 
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Rows:
         """
         filled = _filled(document, format, indices)
         body = [document.lines[i] for i in filled]
-        delimiter = delimiter or delimiter_of(body[0])
+        delimiter = document.reading.delimiter or delimiter or delimiter_of(body[0])
         if delimiter == " ":
             body = [" ".join(line.replace(",", " ").replace(";", " ").split()) for line in body]
         cells = dict(zip(names, _columns(body, delimiter), strict=False))
@@ -61,8 +64,8 @@ class Rows:
         """Splits the lines between the one that names the columns, at `header`, and `end`."""
         line = document.lines[header]
         indices = range(header + 1, len(document.lines) if end is None else end)
-        uncommented = (i for i in indices if not document.lines[i].startswith("#"))
-        names = cells_of(line.lstrip("# "))
+        uncommented = (i for i in indices if not document.lines[i].lstrip(' "').startswith("#"))
+        names = cells_of(line.lstrip("# "), document.reading.delimiter)
         return cls.split(document, format, names, uncommented, delimiter_of(line))
 
     @classmethod
@@ -86,10 +89,10 @@ class Rows:
         """Returns the rows that the key `rows` asks for."""
         rows, reading, path = self, self.document.reading, self.document.path
         for name, wanted in (reading.rows or {}).items():
-            if name not in self.cells:
+            if not (found := matches(name, list(self.cells))):
                 hint = suggest(name, self.cells)
                 raise InputError(f"{path}: {reading.key('rows')}: no column is {name}. {hint}")
-            rows = rows.where(_among(rows.texts(name), wanted))
+            rows = rows.where(_among(rows.texts(list(self.cells)[found[0]]), wanted))
             if not rows.lines.size:
                 raise InputError(f"{path}: {reading.key('rows')}: no row has {name} = {wanted}.")
         return rows
@@ -108,7 +111,8 @@ class Rows:
             coded = _among(texts, codes)
             texts, values = texts.mask(coded, ""), np.where(coded, np.nan, values)
         unread = np.flatnonzero(np.isnan(values))
-        words = ~texts.iloc[unread].str.lower().isin(_MISSING).to_numpy()
+        cells = texts.iloc[unread]
+        words = ~cells.isin(list(filter(Notation().is_missing, cells.unique()))).to_numpy()
         if (word := first_true(words)) is not None:
             self.refuse(unread[word], f"{name} is {texts.iloc[unread[word]][:40]!r}")
         return values
@@ -151,28 +155,32 @@ class Rows:
         self,
         times: Times,
         fields: Mapping[str, Field],
-        zone: timezone | None = None,
+        zone: tzinfo | None = None,
         stamps: Stamps = "instant",
         site: Site | None = None,
         is_typical_year: bool = False,
     ) -> Dataset:
         """Returns those of `fields` that the file has, at `times` as written in `zone`."""
         reading, reason = self.document.reading, f"the {self.format} format"
-        inferences = [] if reading.stamps else [Inference("stamps", stamps, reason)]
-        if zone is not None:
-            inferences.append(Inference("data_timezone", str(zone), reason))
+        found = {"data_timezone": zone, "stamps": stamps}
+        inferences = [
+            Inference(key, str(value), reason)
+            for key, value in found.items()
+            if value and getattr(reading, key) is None
+        ]
+        zone, stamps = zone_of_key(reading, "data_timezone") or zone, reading.stamps or stamps
         return Dataset(
             self.document.path,
             self.format,
-            times if zone is None else times - np.timedelta64(zone.utcoffset(None), "s"),
+            times if zone is None else to_utc(times, zone, stamps == "end"),
             self.lines,
             [self.column(name, fields[name]) for name in self.cells if name in fields],
             zone,
             None if zone is None else times,
-            stamps=reading.stamps or stamps,
+            stamps=stamps,
             site=site,
             is_typical_year=is_typical_year,
-            inferences=inferences,
+            inferences=self.document.content.inferences + inferences,
         )
 
 

@@ -1,14 +1,13 @@
 """Reads any table with a time, and believes what it states."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from cosim.inputs.dataset import Dataset, Inference
 from cosim.inputs.reading import Reading
 from cosim.inputs.tabular.columns import Columns
-from cosim.inputs.tabular.content import read_content
+from cosim.inputs.tabular.content import Content
 from cosim.inputs.tabular.counted import read_elapsed
 from cosim.inputs.tabular.grid import Grid
 from cosim.inputs.tabular.layout import Layout, find_layout
@@ -20,9 +19,8 @@ from cosim.inputs.tabular.timing import TimeReader
 _DELIMITERS = {"\t": "tab", " ": "blanks"}
 
 
-def read_general(path: Path, reading: Reading, counted: bool = False) -> Dataset:
-    """Reads a table of no known format. The arguments are those of `read_dataset`."""
-    content = read_content(path, reading)
+def read_general(content: Content, reading: Reading, counted: bool = False) -> Dataset:
+    """Reads a table of no known format. The other arguments are those of `read_dataset`."""
     layout = find_layout(content, reading)
     grid = Grid(content, layout, reading)
     finder = TimeFinder(grid, layout.rows, reading, counted)
@@ -31,7 +29,7 @@ def read_general(path: Path, reading: Reading, counted: bool = False) -> Dataset
     notes = content.notes + drop_footers(grid, start.main)
     select_rows(grid, reading)
     inferences = content.inferences + _of_layout(layout, start, end, reading, content.is_workbook)
-    data = Dataset(path, "table", np.empty(0, "datetime64[ms]"), grid.lines, [])
+    data = Dataset(content.path, "table", np.empty(0, "datetime64[ms]"), grid.lines, [])
     used = start.positions + (end.positions if end else [])
     if start.form == "elapsed":
         data = replace(data, elapsed=read_elapsed(grid, start.main, reading.decimal))

@@ -68,3 +68,14 @@ def test_pvgis_json(tmp_path):
         "outdoor.ghi": ("W/m2", None, [300.5]),
         "outdoor.T": ("degC", None, [-0.97]),
     }
+
+
+@pytest.mark.parametrize(("zone", "notes"), [(1, 0), (-5, 1)])
+def test_the_sun_in_an_epw_file_of_pvgis_is_not_for_the_hour_before(tmp_path, zone, notes):
+    data = read(
+        tmp_path,
+        f"LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,45.0,8.0,{zone},250\n"
+        "COMMENTS 2,Irradiance Time Offset (h):-0.83\nDATA PERIODS,1,1,Data,Thursday,1/1,12/31\n"
+        "2018,1,1,12,0,?,2,1,94,99870,9999,9999,283,410\n",
+    )
+    assert (meant(data)["outdoor.ghi"], len(data.notes)) == (("W/m2", None, [410]), notes)

@@ -64,3 +64,43 @@ def test_keys_overrule_a_format(tmp_path):
     assert data.stamps == "start"
     assert meant(data)["outdoor.T"][2] == [None]
     assert meant(data)["outdoor.ghi"][1] is None
+
+
+OPEN_METEO = (
+    "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n"
+    "52.5,13.4,38.0,7200,Europe/Berlin,CEST\n\n"
+    "time,temperature_2m (°F),dew_point_2m (°F),wind_speed_10m (kn),diffuse_radiation (W/m²)\n"
+    "{},37.0,30,5,80\n{},NaN,30,6,90\n"
+)
+
+
+@pytest.mark.parametrize("daily", ["", "\ntime,temperature_2m_max (°F)\n2023-01-15,40\n"])
+@pytest.mark.parametrize(
+    "times", [("2023-01-15T14:00", "2023-01-15T15:00"), (1673784000, 1673787600)]
+)
+def test_open_meteo_keeps_one_offset_all_year(tmp_path, times, daily):
+    data = read(tmp_path, OPEN_METEO.format(*times) + daily)
+    assert stamps(data.times) == ["2023-01-15T12:00", "2023-01-15T13:00"]
+    assert data.site == Site(52.5, 13.4, 38)
+    assert meant(data) == {
+        "outdoor.T": ("degF", None, [37, None]),
+        "outdoor.wind": ("knot", None, [5, 6]),
+        "outdoor.dhi": ("W/m2", "end", [80, 90]),
+    }
+
+
+def test_open_meteo_of_two_locations_needs_one_chosen(tmp_path):
+    text = (
+        "location_id,latitude,longitude,elevation,utc_offset_seconds\n0,52,13,38,0\n1,40,-74,5,-18000"
+        "\n\nlocation_id,time,temperature_2m (°C)\n"
+    ) + "".join(f"{n},2023-01-15T0{hour}:00,{n}\n" for n in (0, 1) for hour in (0, 1))
+    with pytest.raises(InputError, match="location_id"):
+        read(tmp_path, text)
+    data = read(tmp_path, text, rows={"location_id": 1})
+    assert (data.site, stamps(data.times)[0]) == (Site(40, -74, 5), "2023-01-15T05:00")
+    assert meant(data)["outdoor.T"][2] == [1, 1]
+
+
+def test_data_timezone_overrules_a_format(tmp_path):
+    data = read(tmp_path, DWD + "1;1985071512;3;1;80;eor", data_timezone="Europe/Berlin")
+    assert (stamps(data.times), data.notes) == (["1985-07-15T10:00"], [])
