@@ -10,9 +10,12 @@ from ..nlp.derivatives import Derivatives
 from ..nlp.layout import Array, Layout
 from ..nlp.reduced import Point
 from . import searches
+from .set_points import FirstSlot
 from .settings import Settings, Structure
 from .situation import Commands, Situation, parameters
 from .task import NEGLIGIBLE, Task
+
+_NO_HEAT = 1e-3  # kW; an interior-point solver never quite reaches zero
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Attempt:
     iterations: int
     outside: Array
     """By room and slot, how far in PMV the plan leaves the band or the limits."""
+    first_slot: FirstSlot | None
+    """What the plan expects of each room. It is None after a failure."""
 
 
 def _build_problem(structure: Structure) -> Any:
@@ -77,6 +82,7 @@ class Planner:
             self._distance_outside(task, best.point.x)
             if best.succeeded
             else np.zeros_like(now.occupancy),
+            self._first_slot(best.point) if best.succeeded else None,
         )
 
     def _shifted(self, point: Point, now: Situation) -> Point:
@@ -98,10 +104,19 @@ class Planner:
     def _commands(self, point: Point) -> Commands:
         """Returns the commands of a plan's first slot."""
         plan = self._nlp.variables.unpack(point.x)
-        total = plan["total_flow"][0]
+        total = plan["total_flow"][:1].sum()
         mixed_share = plan["mixed_air"][0] / total if total > NEGLIGIBLE else 1.0
         reuse = self.settings.ahu.reuse_max * mixed_share
         return Commands(plan["held_supply"][0], reuse, plan["flow"][:, 0])
+
+    def _first_slot(self, point: Point) -> FirstSlot:
+        plan, structure = self._nlp.variables.unpack(point.x), self.settings.structure
+        T = plan["T_within_limits"] - plan["below_limit"] + plan["above_limit"]
+        excess, fan, heat = np.zeros((3, structure.rooms))
+        spots = list(structure.spot_rooms)
+        excess[spots], fan[spots] = plan["excess"][:, 0], plan["fan"][:, 0]
+        heat[list(structure.thermostat_rooms)] = (plan["room_heating"] - plan["room_cooling"])[:, 0]
+        return FirstSlot(T[:, 0], excess, fan, np.where(np.abs(heat) > _NO_HEAT, heat, 0.0))
 
     def _distance_outside(self, task: Task, x: Array) -> Array:
         """Returns how far, in PMV, a plan is outside the band or the limits, by room and slot."""

@@ -5,9 +5,9 @@ index j is a room, z a zone and h a hold. Every number is a mutable Param, so th
 once for each structure. Here `m` is the model, and `s` the settings with Params as their values.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 
@@ -31,10 +31,17 @@ def build_problem(structure: Structure) -> Model:
     model.heavy_rooms = pyo.Set(initialize=structure.heavy_rooms)
     model.zones = pyo.RangeSet(0, structure.zones - 1)
     model.slots = pyo.RangeSet(0, structure.horizon - 1)
+    model.gain_rooms = pyo.Set(initialize=structure.gain_rooms)
+    model.air_rooms = pyo.Set(initialize=structure.air_rooms)
+    model.thermostat_rooms = pyo.Set(initialize=structure.thermostat_rooms)
+    model.air_zones = pyo.Set(initialize=structure.air_zones)
+    # Without an air zone, the air handler has no slots, and so no variables or rows.
+    model.air_slots = pyo.Set(initialize=list(model.slots) if structure.air_zones else [])
     model.holds = pyo.RangeSet(0, structure.holds - 1)
     settings = _add_settings(model, structure)
     _add_situation(model)
     _add_commands(model, settings)
+    _add_equipment(model, settings)
     _add_temperatures(model, settings)
     _add_prediction(model, settings)
     _add_energy(model, settings)
@@ -77,11 +84,14 @@ def _add_situation(m: Model) -> None:
     m.T_outdoor = _param(m.slots)
     m.occupancy = _param(m.rooms, m.slots)
     m.heat_weight, m.electricity_weight = _param(m.slots), _param(m.slots)
+    m.gain, m.mass_gain = _param(m.gain_rooms, m.slots), _param(m.gain_rooms, m.slots)
+    m.heating_efficiency = _param(m.thermostat_rooms, m.slots)
+    m.cooling_efficiency = _param(m.thermostat_rooms, m.slots)
     m.past_hours, m.past_pmv_hours = _param(m.rooms), _param(m.rooms)
     m.seconds = _param(m.slots)
     m.in_next_hold = _param(m.slots)
     m.supply_low, m.supply_high = _param(m.holds), _param(m.holds)
-    m.flow_low = _param(m.zones, m.slots)
+    m.flow_low = _param(m.air_zones, m.slots)
     # In an empty slot the band is infinite, and the fan and the slacks are held at zero.
     m.pmv_low, m.pmv_high = _param(m.rooms, m.slots), _param(m.rooms, m.slots)
     m.fan_high = _param(m.spot_rooms, m.slots)
@@ -96,9 +106,11 @@ def _add_commands(model: Model, s: Settings) -> None:
     m.held_supply = pyo.Var(m.holds, bounds=lambda m, h: (m.supply_low[h], m.supply_high[h]))
     # The supply is outdoor air plus air mixed with the most reuse allowed. A share of reuse as the
     # variable would mean nothing without flow, and IPOPT crawls along such flat directions.
-    m.outdoor_air = pyo.Var(m.slots, bounds=(0, None))
-    m.mixed_air = pyo.Var(m.slots, bounds=(0, None))
-    m.flow = pyo.Var(m.zones, m.slots, bounds=lambda m, z, k: (m.flow_low[z, k], s.ahu.flow_max))
+    m.outdoor_air = pyo.Var(m.air_slots, bounds=(0, None))
+    m.mixed_air = pyo.Var(m.air_slots, bounds=(0, None))
+    m.flow = pyo.Var(
+        m.air_zones, m.slots, bounds=lambda m, z, k: (m.flow_low[z, k], s.ahu.flow_max)
+    )
     # The supervisor does not command SPOT. These two are what the plan expects it to do.
     m.heater = pyo.Var(m.spot_rooms, m.slots, bounds=lambda m, j, k: (0, m.occupancy[j, k]))
     m.fan = pyo.Var(m.spot_rooms, m.slots, bounds=lambda m, j, k: (0, m.fan_high[j, k]))
@@ -108,15 +120,23 @@ def _add_commands(model: Model, s: Settings) -> None:
         hold, in_next = k // s.structure.slots_per_hold, m.in_next_hold[k]
         return (1 - in_next) * m.held_supply[hold] + in_next * m.held_supply[hold + 1]
 
-    m.total_flow = pyo.Var(m.slots, bounds=(None, s.ahu.flow_max))
+    m.total_flow = pyo.Var(m.air_slots, bounds=(None, s.ahu.flow_max))
 
-    @model.Constraint(m.slots)
+    @model.Constraint(m.air_slots)
     def air_balance(m: Model, k: int) -> Expression:
         return m.outdoor_air[k] + m.mixed_air[k] == m.total_flow[k]
 
-    @model.Constraint(m.slots)
+    @model.Constraint(m.air_slots)
     def duct_balance(m: Model, k: int) -> Expression:
-        return m.total_flow[k] == sum(m.flow[z, k] for z in m.zones)
+        return m.total_flow[k] == sum(m.flow[z, k] for z in m.air_zones)
+
+
+def _add_equipment(m: Model, s: Settings) -> None:
+    """Adds the kW that each room's own equipment delivers and removes. Set points follow later."""
+    for use in ("heating", "cooling"):
+        capacity = getattr(s.equipment, f"{use}_capacity")
+        bounds = {(j, k): (0, capacity[j]) for j in m.thermostat_rooms for k in m.slots}
+        m.add_component(f"room_{use}", pyo.Var(m.thermostat_rooms, m.slots, bounds=bounds))
 
 
 def _add_temperatures(model: Model, s: Settings) -> None:
@@ -167,13 +187,17 @@ def _add_prediction(model: Model, s: Settings) -> None:
 
     @model.Constraint(m.heavy_rooms, m.slots)
     def mass_balance(m: Model, j: int, k: int) -> Expression:
-        mass = masses[j]
-        heat = thermal.heat_into_mass(mass, m.T_mass_during[j, k], m.T_during[j, k], m.T_outdoor[k])
+        mass, gain = masses[j], m.mass_gain[j, k] if j in m.gain_rooms else 0
+        heat = thermal.heat_into_mass(
+            mass, m.T_mass_during[j, k], m.T_during[j, k], m.T_outdoor[k], gain
+        )
         return m.T_mass[j, k] == slots[k].advance(T_mass_start(j, k), heat, mass.capacity)
 
     @model.Expression(m.spot_rooms, m.slots)
     def desk_heating(m: Model, j: int, k: int) -> Expression:
-        return thermal.desk_heating(rooms[j], s.desk, m.heater[j, k], m.occupancy[j, k])
+        # This and the next are of one desk, which has its share of the room's load.
+        occupancy = m.occupancy[j, k] / s.room_control.desks[j]
+        return thermal.desk_heating(rooms[j], s.desk, m.heater[j, k], occupancy)
 
     @model.Expression(m.spot_rooms, m.slots)
     def desk_loss(m: Model, j: int, k: int) -> Expression:
@@ -187,7 +211,8 @@ def _add_prediction(model: Model, s: Settings) -> None:
 
     @model.Constraint(m.rooms, m.slots)
     def room_balance(m: Model, j: int, k: int) -> Expression:
-        T, zone_flow = m.T_during[j, k], m.flow[s.structure.zone_of_room[j], k]
+        T, on_air = m.T_during[j, k], j in m.air_rooms
+        zone_flow = m.flow[s.structure.zone_of_room[j], k] if on_air else 0
         heat = thermal.heat_into_room(
             rooms[j],
             T,
@@ -195,7 +220,9 @@ def _add_prediction(model: Model, s: Settings) -> None:
             occupancy=m.occupancy[j, k],
             T_supply=m.supply[k],
             capacity_flow=s.air.volumetric_heat_capacity * s.room_control.flow_share[j] * zone_flow,
-            desk_loss=m.desk_loss[j, k] if j in m.spot_rooms else 0,
+            delivered=0 if on_air else m.room_heating[j, k] - m.room_cooling[j, k],
+            gain=m.gain[j, k] if j in m.gain_rooms else 0,
+            desk_loss=s.room_control.desks[j] * m.desk_loss[j, k] if j in m.spot_rooms else 0,
             from_mass=m.from_mass[j, k] if j in m.heavy_rooms else 0,
             disturbance=m.disturbance[j],
             from_walls=sum(
@@ -209,19 +236,20 @@ def _add_energy(model: Model, s: Settings) -> None:
     """Adds the coils, and `energy`: the weighted kWh of the horizon."""
     m, ahu = model, s.ahu
     # Both cost energy, so at the optimum one is zero. That stands in for a max(), which has a kink.
-    m.heating = pyo.Var(m.slots, bounds=(0, None))
-    m.cooling = pyo.Var(m.slots, bounds=(0, None))
+    m.heating = pyo.Var(m.air_slots, bounds=(0, None))
+    m.cooling = pyo.Var(m.air_slots, bounds=(0, None))
 
     # As a variable, it keeps the rooms out of the coil's second derivatives.
-    m.T_return = pyo.Var(m.slots)
+    m.T_return = pyo.Var(m.air_slots)
 
-    @model.Constraint(m.slots)
+    @model.Constraint(m.air_slots)
     def return_balance(m: Model, k: int) -> Expression:
-        return m.T_return[k] == sum(m.T[j, k] for j in m.rooms) / len(m.rooms)
+        return m.T_return[k] == sum(m.T[j, k] for j in m.air_rooms) / len(m.air_rooms)
 
-    @model.Constraint(m.slots)
+    @model.Constraint(m.air_slots)
     def coil_balance(m: Model, k: int) -> Expression:
-        start = m.T_return[k - 1] if k else sum(m.T_measured.values()) / len(m.rooms)
+        rooms = m.air_rooms
+        start = m.T_return[k - 1] if k else sum(m.T_measured[j] for j in rooms) / len(rooms)
         T_return = _slot(m, s, k).during(start, m.T_return[k])
         recovered = ahu.reuse_max * m.mixed_air[k] * (T_return - m.T_outdoor[k])
         needed = m.total_flow[k] * (m.supply[k] - m.T_outdoor[k]) - recovered
@@ -231,15 +259,36 @@ def _add_energy(model: Model, s: Settings) -> None:
     def power(m: Model, k: int) -> Expression:
         heat = m.heat_weight[k] if s.structure.weighted else 1
         electricity = m.electricity_weight[k] if s.structure.weighted else 1
-        return (
-            heat * (m.heating[k] / ahu.heating_efficiency)
-            + electricity * (m.cooling[k] / ahu.cooling_efficiency)
-            + electricity * (ahu.fan_coefficient * m.total_flow[k] ** 2)
-            + sum(electricity * (s.desk.heater_power * m.heater[j, k]) for j in m.spot_rooms)
-            + sum(electricity * (s.spot.fan_power * m.fan[j, k]) for j in m.spot_rooms)
+        return sum(
+            (electricity * draw.electric + heat * (1 - draw.electric)) * draw.power
+            for draw in _draws(m, s, k)
         )
 
     m.energy = pyo.Expression(expr=_integral(m, lambda k: m.power[k]))
+
+
+class _Draw(NamedTuple):
+    use: str
+    power: Expression
+    """In kW."""
+    electric: Expression = 1
+    """The share of it that is electricity."""
+
+
+def _draws(m: Model, s: Settings, k: int) -> Iterator[_Draw]:
+    """Yields all that draws energy in a slot."""
+    if k in m.air_slots:
+        yield _Draw("heating", m.heating[k] / s.ahu.heating_efficiency, electric=0)
+        yield _Draw("cooling", m.cooling[k] / s.ahu.cooling_efficiency)
+        yield _Draw("fan", s.ahu.fan_coefficient * m.total_flow[k] ** 2)
+    for j in m.thermostat_rooms:
+        electric = s.equipment.heats_electrically[j]
+        yield _Draw("heating", m.room_heating[j, k] / m.heating_efficiency[j, k], electric)
+        yield _Draw("cooling", m.room_cooling[j, k] / m.cooling_efficiency[j, k])
+    for j in m.spot_rooms:
+        yield _Draw("spot_heater", s.room_control.desks[j] * s.desk.heater_power * m.heater[j, k])
+    for j in m.spot_rooms:
+        yield _Draw("spot_fan", s.room_control.desks[j] * s.spot.fan_power * m.fan[j, k])
 
 
 def _add_comfort(model: Model, s: Settings) -> None:

@@ -66,7 +66,8 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
     if last_cost < NEGLIGIBLE and (coasting := _coasting_plan(task, last or _initial_guess(task))):
         return coasting
     solution = _solve_with_fallbacks(task, last)
-    if solution.succeeded and task.now.supply_in_force is None:
+    new_hold = task.settings.structure.air_zones and task.now.supply_in_force is None
+    if solution.succeeded and new_hold:
         return _try_idle_holds(task, solution)
     return solution
 

@@ -6,6 +6,7 @@ and a mutable Pyomo Param, so changing one rebuilds nothing.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Literal, Self
 
 from cosim import thermal
@@ -39,6 +40,12 @@ class Structure:
     discretization: thermal.Discretization
     solver: Literal["ipopt", "cyipopt"]
     starts: Literal["last-plan", "random"]
+    thermostat_zones: tuple[int, ...] = ()
+    """The zones whose rooms each have their own heating and cooling."""
+    room_of_point: tuple[int, ...] = ()
+    """The room of each point on those rooms' efficiency curves."""
+    gain_rooms: tuple[int, ...] = ()
+    """The rooms in which sun or daily gains are expected."""
 
     @property
     def rooms(self) -> int:
@@ -50,20 +57,45 @@ class Structure:
         """The number of zones."""
         return max(self.zone_of_room) + 1
 
+    @cached_property
+    def air_zones(self) -> tuple[int, ...]:
+        """The zones on the air handler."""
+        return tuple(z for z in range(self.zones) if z not in self.thermostat_zones)
+
+    @cached_property
+    def air_rooms(self) -> tuple[int, ...]:
+        """The rooms on the air handler."""
+        return tuple(j for j, z in enumerate(self.zone_of_room) if z not in self.thermostat_zones)
+
+    @cached_property
+    def flow_of_room(self) -> tuple[int, ...]:
+        """For each of `air_rooms`, its zone's place among `air_zones`."""
+        return tuple(self.air_zones.index(self.zone_of_room[j]) for j in self.air_rooms)
+
+    @cached_property
+    def thermostat_rooms(self) -> tuple[int, ...]:
+        """The rooms with their own heating and cooling."""
+        return tuple(j for j, z in enumerate(self.zone_of_room) if z in self.thermostat_zones)
+
     @property
     def holds(self) -> int:
         """The number of holds that a horizon can touch."""
         return (self.horizon - 1) // self.slots_per_hold + 2
 
     def members(self, group: str) -> tuple[int, ...] | None:
-        """Returns the rooms or walls that each have their own values of a group of parameters.
+        """Returns the rooms, walls or points that each have their own values of a group.
 
         It is None for a group that has one value for the whole building.
         """
         rooms = tuple(range(self.rooms))
-        walls = tuple(range(len(self.walls)))
-        members = {"room": rooms, "room_control": rooms, "mass": self.heavy_rooms, "wall": walls}
-        return members.get(group)
+        return {
+            "room": rooms,
+            "room_control": rooms,
+            "mass": self.heavy_rooms,
+            "wall": tuple(range(len(self.walls))),
+            "equipment": self.thermostat_rooms,
+            "curve": tuple(range(len(self.room_of_point))),
+        }.get(group)
 
 
 @dataclass(frozen=True)
@@ -74,14 +106,34 @@ class RoomControl:
     pmv_low: Value = quantity("1", "Lower edge of the room's band")
     pmv_high: Value = quantity("1", "Upper edge of the room's band")
     estimate_disturbance: Value = quantity("1", "1 to estimate the heat that the model misses")
+    desks: Value = quantity("1", "Number of SPOTs, which act alike", default=1.0)
 
 
 @dataclass(frozen=True)
-class SpotFan:
-    """The fan of each SPOT."""
+class Equipment:
+    """A room's own heating and cooling."""
+
+    heating_capacity: Value = quantity("kW", "Most heat that it delivers")
+    cooling_capacity: Value = quantity("kW", "Most heat that it removes")
+    heats_electrically: Value = quantity("1", "1 if its heating draws electricity")
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """The efficiencies of a room's equipment at one outdoor temperature."""
+
+    T_outdoor: Value = quantity("degC", "Outdoor temperature")
+    heating_efficiency: Value = quantity("1", "Heat delivered per energy drawn")
+    cooling_efficiency: Value = quantity("1", "Heat removed per energy drawn")
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Each SPOT's fan, and how often it decides."""
 
     fan_power: Value = quantity("kW.s/m", "Power of SPOT's fan per air speed")
     fan_max: Value = quantity("m/s", "Highest air speed of SPOT's fan")
+    period: Value = quantity("s", "Time between SPOT's decisions", default=30.0)
 
 
 @dataclass(frozen=True)
@@ -109,7 +161,9 @@ class Settings:
     wall: thermal.Wall
     air: thermal.Air
     room_control: RoomControl
-    spot: SpotFan
+    equipment: Equipment
+    curve: CurvePoint
+    spot: Spot
     ahu: AirHandler
     comfort: PmvModel
     control: Control

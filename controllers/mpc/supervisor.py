@@ -1,4 +1,4 @@
-"""The model predictive controller of the central air handler."""
+"""The model predictive controller of the air handler and the thermostats."""
 
 from time import perf_counter
 from typing import Any
@@ -11,6 +11,7 @@ from cosim.controller import CLOCK_SLACK, Input, Output, Parameter
 from ..parameters import declare_group
 from ..seasons import Seasonal
 from .observer import Observer
+from .set_points import set_points
 from .settings import GROUPS, Settings, Structure
 from .situation import Array, Commands, Situation, least_flows
 
@@ -19,7 +20,7 @@ _DISCOMFORT_MEMORY = 86400.0  # s; the time constant with which past discomfort 
 
 
 class Supervisor(Seasonal):
-    """Plans the air handler over a horizon, and applies the first slot.
+    """Plans the air handler and the thermostats over a horizon, and applies the first slot.
 
     Every number is a parameter.
 
@@ -30,8 +31,10 @@ class Supervisor(Seasonal):
 
     def __init__(self, seasonal: bool = False, **structure: Any) -> None:
         self._structure = TypeAdapter(Structure).validate_python(structure)
-        rooms, zones, slots = self._structure.rooms, self._structure.zones, self._structure.horizon
-        spots = len(self._structure.spot_rooms)
+        rooms, slots = self._structure.rooms, self._structure.horizon
+        spots, zones = len(self._structure.spot_rooms), len(self._structure.air_zones)
+        thermostats = (len(self._structure.thermostat_rooms),)
+        gains = len(self._structure.gain_rooms), slots
 
         for name, kind in GROUPS.items():
             members = self._structure.members(name)
@@ -44,6 +47,11 @@ class Supervisor(Seasonal):
         self.occupancy: Array = Input("1", "Occupancy, by room and slot", shape=(rooms, slots))
         self.heat_weight: Array = Input("1", "Worth of heat", start=1, shape=(slots,))
         self.electricity_weight: Array = Input("1", "Worth of electricity", start=1, shape=(slots,))
+        self.gain: Array = Input("kW", "Sun and daily gains, by room and slot", shape=gains)
+        self.mass_gain: Array = Input("kW", "Sun on the mass, by room and slot", shape=gains)
+        self.heat_energy: Array = Input("kJ", "Meter of the heat delivered", shape=thermostats)
+        self.T_heat: Array = Output("degC", "Heating set point", start=18, shape=thermostats)
+        self.T_cool: Array = Output("degC", "Cooling set point", start=28, shape=thermostats)
         self.T_supply: float = Output("degC", "Supply temperature", start=21)
         self.reuse: float = Output("1", "Share of return air in the supply")
         self.flow: Array = Output("m3/s", "Supply air to each zone", shape=(zones,))
@@ -77,7 +85,7 @@ class Supervisor(Seasonal):
         hold, slots_into_hold = divmod(slot, self._structure.slots_per_hold)
         new_hold = hold != self._hold
         self._hold = hold
-        self._observer.update(self.T, self.excess)
+        self._observer.update(self.T, self.excess, self.heat_energy)
         now = Situation(
             T=self.T,
             excess=self.excess,
@@ -90,6 +98,8 @@ class Supervisor(Seasonal):
             past_pmv_hours=self._past_pmv_hours,
             heat_weight=self.heat_weight,
             electricity_weight=self.electricity_weight,
+            gain=self.gain,
+            mass_gain=self.mass_gain,
             T_mass=self._observer.T_mass,
             disturbance=self._observer.disturbance,
         )
@@ -104,10 +114,18 @@ class Supervisor(Seasonal):
         self._past_hours = self._past_hours * kept + hours
         self._past_pmv_hours = self._past_pmv_hours * kept + hours * attempt.outside[:, 0]
         if not attempt.succeeded:
-            fallback = "the last good plan" if attempt.commands else "the least flow of neutral air"
-            self.warn(f"no plan was found, so {fallback} was applied")
+            self.warn(f"no plan was found, so {self._fallback(attempt.commands)}")
         self._apply(now, attempt.commands)
+        if self._structure.thermostat_rooms:
+            self.T_heat, self.T_cool = set_points(self._settings, now, attempt.first_slot)
         self._observer.remember(now, Commands(self.T_supply, self.reuse, self.flow))
+
+    def _fallback(self, commands: Commands | None) -> str:
+        air = "the last good plan" if commands else "the least flow of neutral air"
+        parts = [f"{air} was applied"] if self._structure.air_zones else []
+        if self._structure.thermostat_rooms:
+            parts.append("the thermostats kept the bands")
+        return " and ".join(parts)
 
     def _apply(self, now: Situation, commands: Commands | None) -> None:
         """Sets the outputs to the commands, or to safe ones, within the air handler's limits."""

@@ -8,6 +8,7 @@ from cosim import thermal
 from cosim.building.boundary import CARRIERS
 from cosim.building.catalog import controller_model
 from cosim.building.description import Building, Room
+from cosim.building.gains import EXPECTED, expects_gains
 from cosim.building.parameters import fmi_parameters, room_physics, thermal_values
 from cosim.building.plans import plan_variables
 from cosim.building.seasons import seasonal_inputs, seasonal_parameters, seasonal_settings
@@ -94,6 +95,9 @@ def supervisor_structure(building: Building, control: Control) -> dict[str, Any]
             for zone in building.zones
             for wall in zone.walls
         ],
+        "thermostat_zones": [z for z, zone in enumerate(building.zones) if zone.has_thermostats],
+        "room_of_point": [j for j, room in rooms if room.has_thermostat for _ in _curve(room)],
+        "gain_rooms": [j for j, room in rooms if expects_gains(room)],
         "horizon": control.slots,
         "slots_per_hold": round(building.ahu.supply_hold / control.period),
         "on_arrival": building.comfort.on_arrival,
@@ -122,7 +126,9 @@ def supervisor_parameters(
             "desk": thermal_values(thermal.Desk, keys),
             "wall": [thermal_values(thermal.Wall, dict(wall)) for wall in walls],
             "air": thermal_values(thermal.Air, keys),
-            "spot": building.spot.model_dump(include={"fan_power", "fan_max"}),
+            "equipment": [_equipment(room) for room in building.thermostat_rooms],
+            "curve": [point for room in building.thermostat_rooms for point in _curve(room)],
+            "spot": {key: keys[key] for key in ("fan_power", "fan_max", "period")},
             "ahu": building.ahu.model_dump(exclude={"supply_hold"}),
             "control": {key: getattr(control, key) for key in _CONTROL_NUMBERS}
             | {"T_min": T_min, "T_max": T_max},
@@ -138,6 +144,12 @@ def _inputs(building: Building, control: Control, slots: Slots) -> dict[str, str
             inputs[f"occupancy[{j},{k}]"] = forecast_signal(f"{room.name}.occupancy", k)
     for j, room in enumerate((r for r in building.rooms if _counts_on_spot(r, control)), start=1):
         inputs[f"excess[{j}]"] = f"{room.name}.desk_excess"
+    for j, room in enumerate(building.thermostat_rooms, start=1):
+        inputs[f"heat_energy[{j}]"] = f"{room.name}.heat_energy"
+    for j, room in enumerate(filter(expects_gains, building.rooms), start=1):
+        for variable, signal in zip(("gain", "mass_gain"), EXPECTED, strict=True):
+            for k in slots.numbers:
+                inputs[f"{variable}[{j},{k}]"] = forecast_signal(f"{room.name}.{signal}", k)
     if control.objective != "energy":
         for carrier in CARRIERS:
             for k in slots.numbers:
@@ -160,6 +172,26 @@ def _room_values(
     return thermal_values(thermal.Room, keys)
 
 
+def _equipment(room: Room) -> dict[str, float]:
+    return {
+        "heating_capacity": room.heating.capacity,
+        "cooling_capacity": room.cooling.capacity,
+        "heats_electrically": room.heating.is_electric,
+    }
+
+
+def _curve(room: Room) -> list[dict[str, float]]:
+    """Returns a room's two efficiencies at each temperature where either has a point."""
+    return [
+        {
+            "T_outdoor": T,
+            "heating_efficiency": room.heating.efficiency(T),
+            "cooling_efficiency": room.cooling.efficiency(T),
+        }
+        for T in sorted({T for T, _ in (*room.heating.curve, *room.cooling.curve)})
+    ]
+
+
 def _room_control(room: Room, control: Control, takeover: Takeover) -> dict[str, float]:
     uncertain = room.model is not None or is_swapped(room, takeover)
     estimate = {"auto": uncertain, "always": True, "never": False}[control.estimate_disturbance]
@@ -169,4 +201,5 @@ def _room_control(room: Room, control: Control, takeover: Takeover) -> dict[str,
         "pmv_low": low,
         "pmv_high": high,
         "estimate_disturbance": estimate,
+        "desks": room.desks,
     }
