@@ -15,6 +15,7 @@ from cosim.errors import InputError, RunError
 from cosim.export.cache import exporter_digest
 from cosim.export.libraries import STANDARD_LIBRARY, Library, used_libraries
 from cosim.export.modelica.frontend import ModelSource
+from cosim.export.modelica.sources import MissingValueError
 from cosim.export.modelica_fmu import export_modelica, start_notes
 from cosim.export.openmodelica.fmu import export_with_omc
 from cosim.export.openmodelica.program import HOW_TO_INSTALL, find_omc
@@ -60,7 +61,7 @@ def export(request: Request) -> Export:
     """
     libraries = used_libraries(request.model.roots, request.libraries)
     if request.compiler == BUILT_IN:
-        path = export_modelica(_with_libraries(request.model, libraries), request.name)
+        path = _with_given(_with_libraries(request.model, libraries), request)
         return Export(path, notes=start_notes(path, request.parameters))
     if request.compiler == "openmodelica":
         return _by_omc(request, libraries)
@@ -99,6 +100,14 @@ def _with_libraries(model: ModelSource, libraries: Sequence[Library]) -> ModelSo
     return replace(model, roots=(*model.roots, *(library.root for library in libraries)))
 
 
+def _with_given(model: ModelSource, request: Request) -> Path:
+    """Returns the built-in export's FMU. What is set bears on it only if a value is missing."""
+    try:
+        return export_modelica(model, request.name)
+    except MissingValueError:
+        return export_modelica(replace(model, given=tuple(request.parameters)), request.name)
+
+
 def _by_omc(request: Request, libraries: Sequence[Library]) -> Export:
     omc = find_omc()
     if omc is None:
@@ -116,12 +125,12 @@ def _by_built_in(request: Request, libraries: Sequence[Library]) -> Path:
         raise InputError(f"{request.model.name} uses the Modelica Standard Library.")
     model = _with_libraries(request.model, libraries)
     texts = (digest_of_files(root, "*.mo") for root in model.roots)
-    key = digest([exporter_digest(), repr(model), *texts])
+    key = digest([exporter_digest(), repr(model), *sorted(request.parameters), *texts])
     refusal = cache_folder() / f"refusal-{key[:32]}.json"
     with suppress(OSError, ValueError):
         raise InputError(json.loads(refusal.read_text()))
     try:
-        return export_modelica(model, request.name)
+        return _with_given(model, request)
     except InputError as error:
         with suppress(RunError):
             files.write_text(refusal, json.dumps(str(error)))

@@ -83,7 +83,8 @@ def user_model(path: Path, name: str | None) -> ModelSource:
 
 def _cache_key(model: ModelSource) -> list[str]:
     texts = (digest_of_files(root, "*.mo") for root in model.roots)
-    return [model.name, model.modifications, repr(sorted(model.starts.items())), *texts]
+    settings = repr([sorted(model.starts.items()), model.given])
+    return [model.name, model.modifications, settings, *texts]
 
 
 def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:

@@ -191,6 +191,12 @@ class Translator:
             divide = _STEPWISE["Div"] if name == "Rem" else lambda a, b: ca.floor(a / b)
             return elementwise(lambda a, b, n: a - n * b, *values, self._switch(divide, *values))
         if name in _REDUCTIONS:
+            if len(values) > 1 and any(map(arrays.shape, values)):
+                raise self.sources.refusal(
+                    body,
+                    f"{name.lower()}() of an array and a second argument",
+                    "Modelica does not apply it element by element. Use a for-loop.",
+                )
             function, neutral = _REDUCTIONS[name]
             return reduce(function, scalars(values) or [ca.SX(neutral)])
         return self._array_function(name, values, body)

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
 
 from cosim.errors import InputError
-from cosim.export.modelica.misread import refuse_misread_statements
-from cosim.export.modelica.sources import Node, Sources
+from cosim.export.modelica.sources import Node, SourceFile, Sources
 
 _ENTRY = "CosimExport"
+_SIZES_DISAGREE = "arrays of different sizes meet in an equation, a value or a call of this model"
 _UNSUPPORTED_SECTIONS = {
     "when_chains": "a when-equation",
     "algorithms": "an algorithm section",
@@ -34,6 +35,8 @@ class ModelSource:
     modifications: str = ""
     starts: Mapping[str, float] = field(default_factory=dict)
     """New start values for variables that the FMU lets a tool set, by scalar name."""
+    given: tuple[str, ...] = ()
+    """Parameters that will be set, and so need no value in the model."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,19 @@ class FlatModel:
 
     data: Node
     sources: Sources
+    built_in: frozenset[str] = frozenset()
+    """Parameters whose values shaped it, by their names without subscripts."""
 
 
 def flatten(model: ModelSource) -> FlatModel:
     """Flattens a model, or raises InputError with the file and line that prevent it."""
+    # These are slow to import, and a cached FMU needs none of them.
     import rumoca
+
+    from cosim.export.modelica.audit.causes import cause_of
+    from cosim.export.modelica.audit.components import audit
+    from cosim.export.modelica.audit.library import instantiate
+    from cosim.export.modelica.audit.missing import refuse_missing_values
 
     texts = {
         str(path): path.read_bytes()
@@ -57,6 +68,7 @@ def flatten(model: ModelSource) -> FlatModel:
     # A root is loaded only if the entry mentions its name.
     entry = f"// {' '.join(root.stem for root in model.roots)}\n"
     entry += f"model {_ENTRY} extends {model.name}({model.modifications}); end {_ENTRY};"
+    entry_file = SourceFile(model.name, entry.encode())
     try:
         session = rumoca.Session(roots=[str(root) for root in model.roots])
         data = session.loads(entry, model=_ENTRY, filename=model.name).to_dict("flat")
@@ -65,7 +77,12 @@ def flatten(model: ModelSource) -> FlatModel:
             for diagnostic in rumoca.validate(name):
                 if diagnostic.level == "error":
                     raise _syntax_error(name, diagnostic.message) from None
-        raise _compile_error(str(error), sources) from None
+        reported, cause = _compile_error(str(error), sources), None
+        with suppress(InputError, RecursionError):  # an invalid model keeps rumoca's message
+            cause = cause_of(str(error), instantiate(entry_file, model.roots))
+        if cause:  # the model may have a second fault, which only rumoca's words would show
+            raise InputError(f"{cause}\nThe front end stopped at {reported}") from None
+        raise reported from None
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # Rust's panics have no importable class
             raise
@@ -75,8 +92,9 @@ def flatten(model: ModelSource) -> FlatModel:
     for section, construct in _UNSUPPORTED_SECTIONS.items():
         if data[section]:
             raise sources.refusal(data[section][0], construct, "Use plain equations.")
-    refuse_misread_statements(data, sources)
-    return FlatModel(data, sources)
+    built_in = audit(instantiate(entry_file, model.roots), data, sources)
+    refuse_missing_values(data, sources, model.given)
+    return FlatModel(data, sources, built_in)
 
 
 def _syntax_error(file: str, message: str) -> InputError:
@@ -94,4 +112,5 @@ def _compile_error(message: str, sources: Sources) -> InputError:
     # The front end often gives no place, but it names what it could not handle.
     named = re.findall(r"[`']([\w.]+)[`']", cause) + re.findall(r"(\w+)\(", cause)
     places = map(sources.first_use, [*named, sources.model.rpartition(".")[2]])
+    cause = re.sub(r"canonical DAE .*expression shape mismatch", _SIZES_DISAGREE, cause)
     return InputError(f"{next(filter(None, places), sources.model)}: {cause}.")

@@ -1,6 +1,5 @@
 """Gives each scalar of a flat model a role and a CasADi expression."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
@@ -12,7 +11,7 @@ from cosim.export.modelica.arrays import Value
 from cosim.export.modelica.differences import Differences
 from cosim.export.modelica.expressions import Translator
 from cosim.export.modelica.frontend import FlatModel
-from cosim.export.modelica.sources import Node
+from cosim.export.modelica.sources import Node, references, without_subscripts
 
 
 class Role(Enum):
@@ -48,7 +47,7 @@ class Symbols:
         self._sources = flat.sources
         self.differences = Differences(flat.sources)
         self._declarations: dict[str, Node] = flat.data["variables"]
-        self._structural = self._structural_parameters()
+        self._structural = self._structural_parameters(flat.built_in)
         self._values: dict[str, Value] = {}
         self._declaring: set[str] = set()
         self._scalars: dict[str, Scalar] = {}
@@ -80,7 +79,7 @@ class Symbols:
 
     def reads_parameter(self, node: Node) -> bool:
         """Tells whether an expression, as it was written, mentions a parameter."""
-        declarations = (self._declarations.get(name) for name in _references(node))
+        declarations = (self._declarations.get(name) for name in references(node))
         return any(d and "Parameter" in d["variability"] for d in declarations)
 
     def type_of(self, scalar: Scalar) -> str:
@@ -103,7 +102,7 @@ class Symbols:
         """A String parameter has no effect on the solution, and any use of it is refused."""
         return self._type(name) == "String" and _is_parameter_or_constant(self._declarations[name])
 
-    def _structural_parameters(self) -> set[str]:
+    def _structural_parameters(self, built_in: frozenset[str]) -> set[str]:
         """Parameters that may have shaped the equations, so that they cannot be set later."""
         pending = [
             next((name for name in candidates if name in self._declarations), "")
@@ -113,14 +112,15 @@ class Symbols:
         pending += [
             name
             for name, declaration in self._declarations.items()
-            if "Parameter" in declaration["variability"] and self._type(name) != "Real"
+            if "Parameter" in declaration["variability"]
+            and (self._type(name) != "Real" or without_subscripts(name) in built_in)
         ]
         structural: set[str] = set()
         while pending:
             name = pending.pop()
             if name in self._declarations and name not in structural:
                 structural.add(name)
-                pending += _references(self._declarations[name]["binding"])
+                pending += references(self._declarations[name]["binding"])
         return structural
 
     def _lookup(self, name: str) -> Value | None:
@@ -193,13 +193,3 @@ def fixed_attribute(declaration: Node, position: int) -> bool | None:
 
 def _is_parameter_or_constant(declaration: Node) -> bool:
     return "Parameter" in declaration["variability"] or "Constant" in declaration["variability"]
-
-
-def _references(node: object) -> Iterator[str]:
-    if isinstance(node, dict):
-        if "VarRef" in node:
-            yield node["VarRef"]["name"]["name"]
-        node = list(node.values())
-    if isinstance(node, list):
-        for child in node:
-            yield from _references(child)

@@ -8,14 +8,6 @@ import pytest
 import cosim
 from export.differential.suite import STEP, STEPS, STORED, cases
 
-OPEN_FAULTS = {
-    "ShortPackage",
-    "ParameterWithoutValue",
-    "DottedModifier",
-    "DerivedPackage",
-    "DottedStart",
-    "MaximumOfTwoArrays",
-}
 CASES = list(cases())
 OMC = json.loads(STORED.read_text())
 
@@ -34,9 +26,7 @@ def run(case, folder):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_a_model_gives_the_reference_result_or_is_refused(case, tmp_path, request):
-    if case.name in OPEN_FAULTS:  # `--runxfail` shows them
-        request.applymarker(pytest.mark.xfail)
+def test_a_model_gives_the_reference_result_or_is_refused(case, tmp_path):
     reference = OMC[case.name]
     assert reference["digest"] == case.digest, "run `make modelica-references`"
     try:
