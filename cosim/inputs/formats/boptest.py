@@ -8,21 +8,23 @@ from cosim.inputs.dataset import Dataset, Site
 from cosim.inputs.formats.dates import since_new_year
 from cosim.inputs.formats.document import Document
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header, plain
 from cosim.inputs.formats.rows import Rows
+from cosim.inputs.tabular.numbers import is_number
 
-SIGNATURE = (
-    r'^(?=(.*[,;\t])?"?time"?([,;\t]|$))(?!#).*'
-    r"(?-i:TDryBul|Price\w+Power|Emissions\w+Power|Occupancy\[|InternalGains|(Lower|Upper)Setp\[)"
-    r'.*\n+[-+\d.e,;\t" ]+$'
+SIGNATURE = header(
+    "time",
+    r"T Dry Bul|\w+_reaWeaTDryBul_y|(Price|Emissions)\w+Power\w*"
+    r"|(Occupancy|InternalGains\w+|LowerSetp|UpperSetp)\[\w+\]",
 )
 
 _FIELDS = {
     r"(\w+_reaWea)?TDryBul(_y)?": Field("K", "outdoor.T"),
-    r"(\w+_reaWea)?[rR]elHum(_y)?": Field("1", "outdoor.RH"),
+    r"(\w+_reaWea)?relHum(_y)?": Field("1", "outdoor.RH"),
     r"(\w+_reaWea)?HGloHor(_y)?": Field("W/m2", "outdoor.ghi"),
     r"(\w+_reaWea)?HDirNor(_y)?": Field("W/m2", "outdoor.dni"),
     r"(\w+_reaWea)?HDifHor(_y)?": Field("W/m2", "outdoor.dhi"),
-    r"(\w+_reaWea)?[wW]inSpe(_y)?": Field("m/s", "outdoor.wind"),
+    r"(\w+_reaWea)?winSpe(_y)?": Field("m/s", "outdoor.wind"),
     r"TDewPoi|TWetBul|TBlaSky": Field("K"),
     r"HHorIR": Field("W/m2"),
     r"pAtm": Field("Pa"),
@@ -42,9 +44,9 @@ def read(document: Document, signature: re.Match[str]) -> Dataset | None:
     if document.counted:
         return None
     rows = Rows.below(document, "BOPTEST", document.line_at(signature.start()))
-    time = next(name for name in rows.cells if name.lower() == "time")
-    seconds = rows.required(time)
-    if seconds.min() > 1e8:  # Unix times, in a table that only borrows the names
+    time = next(name for name in rows.cells if plain(name) == "time")
+    # Dates or Unix times are those of a table that only borrows the names.
+    if not is_number(rows.texts(time).iloc[0]) or (seconds := rows.required(time)).min() > 1e8:
         return None
     times, _ = since_new_year(rows, seconds)
     fields = {name: _field(name) for name in rows.cells if name not in (time, "")}
@@ -56,4 +58,11 @@ def read(document: Document, signature: re.Match[str]) -> Dataset | None:
 
 
 def _field(name: str) -> Field:
-    return next((f for form, f in _FIELDS.items() if re.fullmatch(form, name)), Field())
+    return next(
+        (
+            f
+            for form, f in _FIELDS.items()
+            if re.fullmatch(form, name.replace(" ", ""), re.IGNORECASE)
+        ),
+        Field(),
+    )

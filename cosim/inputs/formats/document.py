@@ -1,6 +1,7 @@
 """A data file whose format is not known yet."""
 
 import csv
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,8 +35,9 @@ class Document:
 
     @cached_property
     def head(self) -> str:
-        """Its first lines, which hold any signature."""
-        return "\n".join(self.content.head().split("\n", _HEAD_LINES)[:_HEAD_LINES])
+        """Its first lines, which hold any signature, with plain spaces, brackets and digits."""
+        lines = self.content.head().split("\n", _HEAD_LINES)[:_HEAD_LINES]
+        return unicodedata.normalize("NFKC", "\n".join(lines))
 
     def line_at(self, position: int) -> int:
         """Returns the index of the line that holds a position of `head`."""

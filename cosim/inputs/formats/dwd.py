@@ -8,9 +8,10 @@ from cosim.inputs.dataset import Dataset, Stamps
 from cosim.inputs.formats.dates import dated
 from cosim.inputs.formats.document import Document, require_one
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header, look_up
 from cosim.inputs.formats.rows import Rows
 
-SIGNATURE = r'\A\s*"?STATIONS_ID\W+MESS_DATUM\b(?=.*\n+\W*\d+\W+\d{8})'
+SIGNATURE = header("STATIONS ID", "MESS DATUM") + r"(?!.*\n.*\d[-./]\d\d?[-./]\d)"
 
 _HOUR, _TEN_MINUTES = 0.36, 0.06  # the J/cm² that 1 W/m² gives in that time
 _FIELDS = {
@@ -31,17 +32,17 @@ _FIELDS = {
     "DS_10": Field("W/m2", "outdoor.dhi", per_unit=_TEN_MINUTES, stamps="end"),
     "LS_10": Field("W/m2", per_unit=_TEN_MINUTES, stamps="end"),
 }
-_NO_VALUES = re.compile(r"STATIONS_ID|MESS_DATUM.*|QN.*|eor|", re.IGNORECASE)
+_NO_VALUES = re.compile(r"STATIONS.ID|MESS.DATUM.*|QN.*|eor|", re.IGNORECASE)
 
 
 def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads one station's values of every ten minutes, hour or day, in UTC."""
-    rows = Rows.below(document, "DWD", document.line_at(signature.end()))
-    station, time = list(rows.cells)[:2]
+    rows = Rows.below(document, "DWD", document.line_at(signature.start()))
+    station, time = "STATIONS_ID", "MESS_DATUM"
     year, month, day, hour, minute = rows.parts(time, r"(\d{4})(\d\d)(\d\d)(\d\d)?:?(\d\d)?")
     require_one(document, station, rows.texts(station))
     fields = {
-        name: replace(_FIELDS.get(name.upper(), Field()), missing=(-999,))
+        name: replace(look_up(name, _FIELDS) or Field(), missing=(-999,))
         for name in rows.cells
         if not _NO_VALUES.fullmatch(name)
     }

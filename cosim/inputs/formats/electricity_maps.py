@@ -6,9 +6,10 @@ from dataclasses import replace
 from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.document import Document, require_one
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header, plain
 from cosim.inputs.formats.tables import described, read_table
 
-SIGNATURE = r'\A\s*"?(?P<time>Datetime \(UTC\)).*\bZone id\b.*Carbon intensity gCO'
+SIGNATURE = header(r"(?P<time>Datetime \(UTC\))", "Zone id", "Carbon intensity g CO.*")
 
 _INTENSITY = Field("g/kWh", "emissions")
 
@@ -24,8 +25,8 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
     )
     columns = []
     for column in dataset.columns:
-        if column.name.lower() == "zone id" and column.texts:
+        if plain(column.name) == "zoneid" and column.texts:
             require_one(document, column.name, column.texts())
-        is_intensity = column.name.lower().startswith("carbon intensity gco")
+        is_intensity = plain(column.name).startswith("carbonintensitygco")
         columns.append(described(document, column, _INTENSITY) if is_intensity else column)
     return replace(dataset, columns=columns)

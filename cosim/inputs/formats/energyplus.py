@@ -1,6 +1,7 @@
 """The variables that EnergyPlus reports, as in `eplusout.csv`."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.dates import undated
 from cosim.inputs.formats.document import Document
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header, plain
 from cosim.inputs.formats.rows import Rows
 from cosim.inputs.series import DAY
 
-SIGNATURE = r'\A\s*"?Date/Time\W.*\]\s*\(.*\n+[" ]*\d\d?/\d\d? +\d\d?:\d\d'
+SIGNATURE = header("Date/Time", r"[^,;]*\] \(.*") + r"(?:.*\n){1,3}?.*(?<![\d/])\d\d?/\d\d? +\d\d?:"
 
 _NAME = re.compile(r"(?:.*:)?(?P<variable>.*?)\s*\[(?P<unit>.*)\]\s*\((?P<frequency>[\w ]+)\).*")
 _UNITS = {"C": "degC", "F": "degF", "deltaC": "K", "": None}
@@ -27,8 +29,8 @@ _MEANINGS = {
 
 def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads the run period. Each value is for the interval that ends at its stamp."""
-    rows = Rows.below(document, "EnergyPlus output", document.line_at(signature.end()) - 1)
-    time, *names = rows.cells
+    rows = Rows.below(document, "EnergyPlus output", document.line_at(signature.start()))
+    time, names = "Date/Time", [name for name in rows.cells if plain(name) != "date/time"]
     month, day, hour, minute, second = rows.parts(time, r"(\d+)/(\d+) +(\d+):(\d+)(?::(\d+))?")
     times = undated(rows, month, day, hour * 3600 + minute * 60 + second)
     first = _after_design_days(times.astype(int))
@@ -64,7 +66,7 @@ def _after_design_days(seconds: np.ndarray) -> int:
 
 
 def _field(name: str) -> Field:
-    if not (parts := _NAME.fullmatch(name)):
+    if not (parts := _NAME.fullmatch(unicodedata.normalize("NFKC", name))):
         return Field()
     meaning = _MEANINGS.get(parts["variable"].lower())
     # The weather of a time step is that at its end. Longer intervals hold means.

@@ -4,9 +4,10 @@ import re
 
 from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.document import Document
+from cosim.inputs.formats.headers import header
 from cosim.inputs.formats.tables import read_table
 
-SIGNATURE = r'\A\s*"?entity_id\W+state\W+(?P<time>last_changed)\b'
+SIGNATURE = header("entity id", "state", "(?P<time>last changed)")
 
 
 def read(document: Document, signature: re.Match[str]) -> Dataset:

@@ -13,15 +13,16 @@ from cosim.inputs.dataset import Column, Dataset, Site
 from cosim.inputs.formats.dates import dated
 from cosim.inputs.formats.document import Document, require_one
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header
 from cosim.inputs.formats.reports import observations, station_in
 from cosim.inputs.formats.rows import Rows, to_numbers
 from cosim.inputs.formats.tables import read_table, texts_of, with_codes
 from cosim.inputs.series import Array
 
 SIGNATURE = (
-    r"\A\s*(?:(?P<table>(?=.*\bDATE\b).*\bTMP\b.*\n+.*[-+]\d{4}[,.]\w\b)"
-    r"|(?P<fixed>\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6})"
-    r"|(?:19|20)\d\d \d\d \d\d \d\d(?:(?=[-\d ]{5}\d)[-\d ]{6}){8}$)"
+    header("DATE", "TMP") + r"(?P<table>(?:.*\n){1,3}?.*[-+]\d{4}[,.]\w\b)"
+    r"|\A\s*(?P<fixed>\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6})"
+    r"|\A\s*(?:19|20)\d\d \d\d \d\d \d\d(?:(?=[-\d ]{5}\d)[-\d ]{6}){8}$"
 )
 
 _FIELDS = {
@@ -65,7 +66,7 @@ def _table(document: Document) -> Dataset:
     dataset = read_table(
         document, "NOAA ISD", time_columns=["DATE"], data_timezone="UTC", stamps="instant"
     )
-    found = {column.name: column for column in dataset.columns}
+    found = {column.name.upper(): column for column in dataset.columns}
     columns = [
         _column(document, n, partial(texts_of, found, n))
         for n in ("TMP", "DEW", "SLP")

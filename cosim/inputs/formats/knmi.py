@@ -7,9 +7,10 @@ from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.dates import dated
 from cosim.inputs.formats.document import Document, require_one
 from cosim.inputs.formats.fields import Field, site_from
+from cosim.inputs.formats.headers import header, spelled
 from cosim.inputs.formats.rows import Rows
 
-SIGNATURE = r'^[#" ]*STN\W+YYYYMMDD\b'
+SIGNATURE = header("STN", "YYYYMMDD") + r"(?!.*\n.*\d{4}-\d\d-)"
 
 _HOURLY = {
     "T": Field("degC", "outdoor.T", per_unit=10),
@@ -37,7 +38,7 @@ _DAILY = {
 def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads one station's values, in UTC. Hour 1 ends at 01:00."""
     rows = Rows.below(document, "KNMI", document.line_at(signature.start()))
-    station, date = list(rows.cells)[:2]
+    station, date = "STN", "YYYYMMDD"
     year, month, day = rows.parts(date, r"(\d{4})(\d\d)(\d\d)")
     number = require_one(document, station, rows.texts(station))
     listed = re.search(
@@ -45,7 +46,7 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
         document.head,
     )
     site = site_from(listed[2], listed[1], listed[3], listed[4]) if listed else None
-    if hour := next((name for name in ("HH", "H") if name in rows.cells), None):
+    if hour := spelled("HH", rows.cells) or spelled("H", rows.cells):
         times = dated(rows, year, month, day, rows.required(hour) * 3600)
         return rows.dataset(times, _HOURLY, UTC, site=site)
     return rows.dataset(dated(rows, year, month, day, 0 * day), _DAILY, UTC, "start", site)

@@ -11,13 +11,14 @@ import numpy as np
 from cosim.inputs.dataset import Column, Dataset, Inference, Times
 from cosim.inputs.formats.document import Document
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import header, plain, spelled
 from cosim.inputs.formats.reports import observations, station_in
 from cosim.inputs.formats.rows import to_numbers
 from cosim.inputs.formats.tables import described, read_table, texts_of
 from cosim.inputs.series import Array
 from cosim.inputs.tabular.zones import to_utc
 
-SIGNATURE = r'^(?=.*\bDATE\b).*[,;\t]"?(?-i:HourlyDryBulbTemperature)"?([,;\t]|$)'
+SIGNATURE = header("DATE", "Hourly Dry Bulb Temperature")
 
 _FIELDS = {  # the metric unit, the US one and the meaning
     "HourlyDryBulbTemperature": ("degC", "degF", "outdoor.T"),
@@ -42,12 +43,12 @@ def read(document: Document, signature: re.Match[str]) -> Dataset | None:
     site = station_in(document, columns)
     if (is_metric := _is_metric(columns)) is None:
         return None
-    for name, (metric, customary, meaning) in _FIELDS.items():
-        if name in columns:
+    for known, (metric, customary, meaning) in _FIELDS.items():
+        if name := spelled(known, columns):
             field = Field(metric if is_metric else customary, meaning)
             written = partial(_values, dict(columns), name)
             columns[name] = described(document, columns[name], field, written)
-    hourly = [c for name, c in columns.items() if not name.startswith(("Daily", "Monthly"))]
+    hourly = [c for name, c in columns.items() if not plain(name).startswith(("daily", "monthly"))]
     dataset = replace(dataset, columns=hourly, site=site)
     if dataset.zone is None and (zone := _zone(columns, dataset.times)):
         stated = Inference("data_timezone", str(zone), "the reports under REM give their UTC")

@@ -6,12 +6,11 @@ from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.dates import dated_unless_spliced
 from cosim.inputs.formats.document import Document, cells_of
 from cosim.inputs.formats.fields import Field, site_from, zone_from
+from cosim.inputs.formats.headers import header, look_up, spelled
 from cosim.inputs.formats.rows import Rows
 
-SIGNATURE = (
-    r'\A\s*(?P<keys>"?source\W+location id.*)\n+(?P<values>.*)\n+'
-    r'"?year\W+month\W+day\W+hour\W+minute\b'
-)
+_TIME = ("Year", "Month", "Day", "Hour", "Minute")
+SIGNATURE = header("Location ID", "Time Zone") + r"(?s:.*?)" + header(*_TIME)
 
 _MISSING = (-9999,)
 _FIELDS = {
@@ -35,14 +34,13 @@ _FIELDS = {
 
 def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads a file of instantaneous values, in the `Time Zone` that its heading states."""
-    heading = dict(zip(cells_of(signature["keys"]), cells_of(signature["values"]), strict=False))
+    keys, values, *_ = [*filter(str.strip, signature[0].split("\n")), ""]
+    heading = dict(zip(cells_of(keys), cells_of(values), strict=False))
     rows = Rows.below(document, "NSRDB", document.line_at(signature.end()))
-    year, month, day, hour, minute = map(rows.required, list(rows.cells)[:5])
+    year, month, day, hour, minute = map(rows.required, _TIME)
     times, is_typical = dated_unless_spliced(rows, year, month, day, hour * 3600 + minute * 60)
-    return rows.dataset(
-        times,
-        {name: _FIELDS.get(name, Field(missing=_MISSING)) for name in list(rows.cells)[5:]},
-        zone_from(heading.get("Time Zone")),
-        site=site_from(heading.get("Latitude"), heading.get("Longitude"), heading.get("Elevation")),
-        is_typical_year=is_typical,
-    )
+    names = (name for name in rows.cells if name and not spelled(name, _TIME))
+    fields = {name: look_up(name, _FIELDS) or Field(missing=_MISSING) for name in names}
+    site = site_from(*(look_up(key, heading) for key in ("Latitude", "Longitude", "Elevation")))
+    zone = zone_from(look_up("Time Zone", heading))
+    return rows.dataset(times, fields, zone, site=site, is_typical_year=is_typical)

@@ -12,10 +12,11 @@ from cosim.inputs.dataset import Dataset, Stamps
 from cosim.inputs.formats.dates import dated, undated
 from cosim.inputs.formats.document import Document, number_in
 from cosim.inputs.formats.fields import Field, site_from
+from cosim.inputs.formats.headers import header, spelled
 from cosim.inputs.formats.rows import Rows
 
 SIGNATURE = (
-    r'^(?P<header>"?time(\(UTC\))?\W.*)\n+"?\d{8}:\d{4}\b'
+    header(r"time(?: \(UTC\))?") + r"(?P<table>(?:.*\n){1,3}?.*\b\d{8}:\d{4}\b)"
     r'|\A\s*\{\s*"inputs":\s*\{\s*"location"'
 )
 
@@ -49,16 +50,16 @@ def read(document: Document, signature: re.Match[str]) -> Dataset:
         return found[1] if found else None
 
     head = document.head
-    if signature["header"]:
+    if signature["table"]:
         lines = document.lines
-        last = max(i for i, line in enumerate(lines) if re.match(r'"?\d{8}', line))
+        last = max(i for i, line in enumerate(lines) if re.search(r"\d{8}", line))
         rows = Rows.below(document, "PVGIS", document.line_at(signature.start()), last + 1)
     else:
         rows = _from_json(document)
-    time = next(iter(rows.cells))
+    time = spelled("time(UTC)", rows.cells) or "time"
     year, month, day, hour, minute = rows.parts(time, r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)")
     seconds = hour * 3600 + minute * 60
-    is_typical = "UTC" in time.upper()
+    is_typical = time != "time"
     times = (
         undated(rows, month, day, seconds) if is_typical else dated(rows, year, month, day, seconds)
     )

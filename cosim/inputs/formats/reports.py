@@ -13,8 +13,8 @@ from cosim.inputs.formats.tables import texts_of, with_rows
 
 def station_in(document: Document, columns: Mapping[str, Column]) -> Site | None:
     """Returns the site of the table's one station."""
-    if "STATION" in columns:
-        require_one(document, "STATION", texts_of(columns, "STATION"))
+    if len(stations := texts_of(columns, "STATION")):
+        require_one(document, "STATION", stations)
     latitude, longitude, elevation, name = (
         next(iter(texts_of(columns, name)), None)
         for name in ("LATITUDE", "LONGITUDE", "ELEVATION", "NAME")

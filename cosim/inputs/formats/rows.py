@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import partial
 from typing import NoReturn
@@ -21,12 +21,15 @@ from cosim.inputs.columns import matches
 from cosim.inputs.dataset import Column, Dataset, Inference, Site, Stamps, Times
 from cosim.inputs.formats.document import Document, cells_of, delimiter_of, number_in
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import look_up, spelled
 from cosim.inputs.series import Array, first_true
-from cosim.inputs.tabular.numbers import Notation
+from cosim.inputs.tabular.layout import SUMMARY
+from cosim.inputs.tabular.numbers import Notation, decimal_marks
 from cosim.inputs.tabular.stated_zone import zone_of_key
 from cosim.inputs.tabular.zones import to_utc
 
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_A_NUMBER = re.compile(r'(^|[,;\t|])[ "]*[-+]?\d')
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Rows:
     format: str
     cells: Mapping[str, "pd.Series[str]"]
     lines: NDArray[np.int64]
+    thousands: str | None = None
+    """The mark that would separate thousands, since the other one is decimal."""
 
     @classmethod
     def split(
@@ -57,16 +62,22 @@ class Rows:
         if delimiter == " ":
             body = [" ".join(line.replace(",", " ").replace(";", " ").split()) for line in body]
         cells = dict(zip(names, _columns(body, delimiter), strict=False))
-        return cls(document, format, cells, np.array(filled) + 1).selected()
+        sample = {cell for line in body[:5] + body[-5:] for cell in cells_of(line, delimiter)}
+        decimal = document.reading.decimal or "".join(decimal_marks(sample))
+        thousands = {".": ",", ",": "."}.get(decimal)
+        return cls(document, format, cells, np.array(filled) + 1, thousands).selected()
 
     @classmethod
     def below(cls, document: Document, format: str, header: int, end: int | None = None) -> "Rows":
-        """Splits the lines between the one that names the columns, at `header`, and `end`."""
+        """Splits the lines between the one that names the columns, at `header`, and `end`.
+
+        Comments, totals and rows without a number, such as one of units, are left out.
+        """
         line = document.lines[header]
         indices = range(header + 1, len(document.lines) if end is None else end)
-        uncommented = (i for i in indices if not document.lines[i].lstrip(' "').startswith("#"))
+        data = (i for i in indices if _is_data(document.lines[i]))
         names = cells_of(line.lstrip("# "), document.reading.delimiter)
-        return cls.split(document, format, names, uncommented, delimiter_of(line))
+        return cls.split(document, format, names, data, delimiter_of(line))
 
     @classmethod
     def sliced(
@@ -83,7 +94,7 @@ class Rows:
     def where(self, keep: NDArray[np.bool_]) -> "Rows":
         """Returns some of the rows."""
         cells = {name: column[keep] for name, column in self.cells.items()}
-        return Rows(self.document, self.format, cells, self.lines[keep])
+        return replace(self, cells=cells, lines=self.lines[keep])
 
     def selected(self) -> "Rows":
         """Returns the rows that the key `rows` asks for."""
@@ -99,27 +110,33 @@ class Rows:
 
     def texts(self, name: str) -> "pd.Series[str]":
         """Returns a column as written."""
-        if name not in self.cells:
+        if (found := name if name in self.cells else spelled(name, self.cells)) is None:
             self.refuse(0)
-        return self.cells[name].str.strip(' \t"')
+        return self.cells[found].str.strip(' \t"')
 
-    def numbers(self, name: str) -> Array:
-        """Returns a column's numbers, with NaN for an empty cell. A word is an error."""
+    def numbers(self, name: str, codes: bool = True) -> Array:
+        """Returns a column's numbers, with NaN for a missing one. Any other word is an error.
+
+        `codes` says whether the key `missing` counts.
+        """
         texts = self.texts(name)
-        values = to_numbers(texts)
-        if codes := self.document.reading.missing:
-            coded = _among(texts, codes)
-            texts, values = texts.mask(coded, ""), np.where(coded, np.nan, values)
-        unread = np.flatnonzero(np.isnan(values))
-        cells = texts.iloc[unread]
-        words = ~cells.isin(list(filter(Notation().is_missing, cells.unique()))).to_numpy()
-        if (word := first_true(words)) is not None:
-            self.refuse(unread[word], f"{name} is {texts.iloc[unread[word]][:40]!r}")
+        if codes and (keyed := self.document.reading.missing):
+            texts = texts.mask(_among(texts, keyed), "")
+        values = to_numbers(texts).copy()
+        if self.thousands:
+            values[texts.str.contains(self.thousands, regex=False).to_numpy(bool)] = np.nan
+        unusual = np.flatnonzero(np.isnan(values))
+        which, cells = pd.factorize(texts.iloc[unusual])
+        parsed = [Notation(self.thousands).number(cell) for cell in cells]
+        if None in parsed:
+            word = parsed.index(None)
+            self.refuse(unusual[which == word][0], f"{name} is {cells[word][:40]!r}")
+        values[unusual] = np.array(parsed, float)[which]
         return values
 
     def required(self, name: str) -> Array:
         """Returns the numbers of a column that every row must fill."""
-        values = to_numbers(self.texts(name))
+        values = self.numbers(name, codes=False)
         self.check(np.isfinite(values))
         return values
 
@@ -169,12 +186,13 @@ class Rows:
             if value and getattr(reading, key) is None
         ]
         zone, stamps = zone_of_key(reading, "data_timezone") or zone, reading.stamps or stamps
+        known = {name: fields.get(name) or look_up(name, fields) for name in self.cells}
         return Dataset(
             self.document.path,
             self.format,
             times if zone is None else to_utc(times, zone, stamps == "end"),
             self.lines,
-            [self.column(name, fields[name]) for name in self.cells if name in fields],
+            [self.column(name, field) for name, field in known.items() if field],
             zone,
             None if zone is None else times,
             stamps=stamps,
@@ -185,10 +203,17 @@ class Rows:
 
 
 def to_numbers(texts: "pd.Series[str]") -> Array:
-    """Returns NaN for what is no number. No known format separates thousands."""
+    """Returns NaN for what is no plain number, with a decimal point or comma."""
     pointed = pc.replace_substring(pa.array(texts.array, pa.string()), ",", ".")
     numbers = pc.if_else(pc.match_substring_regex(pointed, f"^{_NUMBER}$"), pointed, "nan")
     return np.asarray(pc.cast(numbers, pa.float64()))
+
+
+def _is_data(line: str) -> bool:
+    line = line.lstrip(' "')
+    if line[:1].isdigit():
+        return True
+    return not line.startswith("#") and not SUMMARY.match(line) and bool(_A_NUMBER.search(line))
 
 
 def _filled(document: Document, format: str, indices: Iterable[int]) -> list[int]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cosim.inputs.dataset import Column, Dataset, Inference
 from cosim.inputs.formats.document import Document, number_in
 from cosim.inputs.formats.fields import Field
+from cosim.inputs.formats.headers import look_up
 from cosim.inputs.series import Array
 from cosim.inputs.tabular.general import read_general
 
@@ -52,7 +53,8 @@ def with_codes(document: Document, field: Field) -> Field:
 
 def texts_of(columns: Mapping[str, Column], name: str) -> "pd.Series[str]":
     """Returns a column's cells as written, or none if there is no such column."""
-    texts = columns[name].texts if name in columns else None
+    column = look_up(name, columns)
+    texts = column.texts if column else None
     return pd.Series(list(texts()) if texts else [], dtype="string").str.strip()
 
 

@@ -6,9 +6,10 @@ from cosim.inputs.dataset import Dataset
 from cosim.inputs.formats.dates import typical_or_dated
 from cosim.inputs.formats.document import Document, cells_of
 from cosim.inputs.formats.fields import Field, site_from, zone_from
+from cosim.inputs.formats.headers import header
 from cosim.inputs.formats.rows import Rows
 
-SIGNATURE = r'^"?date \(mm/dd/yyyy\).*dry-bulb \(c\)'
+SIGNATURE = header(r"Date \(MM/DD/YYYY\)", r"Dry\W?bulb \(C\)")
 
 _MISSING = (-9900,)
 _FIELDS = {
@@ -37,15 +38,16 @@ _FIELDS = {
 def read(document: Document, signature: re.Match[str]) -> Dataset:
     """Reads a file whose hours run from 01:00 to 24:00, in local standard time."""
     rows = Rows.below(document, "TMY3", document.line_at(signature.start()))
-    date, time = list(rows.cells)[:2]
+    date, time = "Date (MM/DD/YYYY)", "Time (HH:MM)"
     month, day, year = rows.parts(date, r"(\d+)/(\d+)/(\d+)")
     hour, minute = rows.parts(time, r"(\d+):(\d+)(?::\d+)?")
     times, is_typical = typical_or_dated(rows, year, month, day, hour * 3600 + minute * 60)
-    station = cells_of(document.head.lstrip().partition("\n")[0]) + [""] * 7
+    above = map(cells_of, document.head[: signature.start()].split("\n"))
+    station = next((row for row in above if len(row) > 6 and site_from(*row[4:7])), [""] * 7)
     _, name, _, hours, latitude, longitude, elevation = station[:7]
     return rows.dataset(
         times,
-        {name: _FIELDS[name.lower()] for name in rows.cells if name.lower() in _FIELDS},
+        _FIELDS,
         zone_from(hours),
         site=site_from(latitude, longitude, elevation, name),
         is_typical_year=is_typical,
