@@ -79,6 +79,13 @@ class Outdoors:
         """Yields what the expansion assumes. Raises InputError for a takeover that cannot work."""
         yield from ()
 
+    def sun(self, takeover: Takeover, tables: Sequence[Source]) -> Sun:
+        """Returns the sun over the run. Raises InputError if it is not known ahead."""
+        assert self.weather is not None
+        return gains.sun_over_the_run(
+            self.weather, [self.sources[0], *tables], takeover, self._slots
+        )
+
     def _window(self, lookahead: float) -> Window:
         clock = self._slots.clock
         start, duration = clock.date_at(-clock.warm_up), clock.warm_up + clock.duration
@@ -137,12 +144,7 @@ class Expansion(Outdoors):
         ]
 
     def _gain_sources(self, takeover: Takeover, tables: Sequence[Source]) -> list[Source]:
-        @cache
-        def sun() -> Sun:
-            assert self.weather is not None
-            sources = [self.sources[0], *tables]
-            return gains.sun_over_the_run(self.weather, sources, takeover, self._slots)
-
+        sun = cache(lambda: self.sun(takeover, tables))
         sources = gains.sun_through_windows(self.building, sun)
         if self._experiment.control.strategy in ("SA", "NS", "SU"):
             sources += gains.expected_gains(self.building, sun, self._slots.clock)

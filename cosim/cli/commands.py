@@ -242,20 +242,26 @@ def inspect(
 def identify(
     file: Annotated[Path, typer.Argument(help="An experiment file.")],
     out: Annotated[Path, typer.Option(help="The experiment to write; its plot goes beside it.")],
-    duration: Annotated[str, typer.Option(help="How long to excite the plant.")] = "6d",
+    duration: Annotated[
+        str | None, typer.Option(help="How long to excite the plant.", show_default="6d or 14d")
+    ] = None,
     assignments: Assignments = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace those files.")] = False,
 ) -> None:
     """Excite the plant, and fit the supervisor's model of each room to it."""
     from cosim.cli import terminal
     from cosim.experiment.overrides import parse_assignments
-    from cosim.identify import command
+    from cosim.identify import command, report
 
     with terminal.progress_bars() as progress:
         overrides = parse_assignments(assignments or [])
-        fits = command.identify(file, out, duration, overrides, overwrite, progress)
-    print(command.METHOD)
-    terminal.show_table(*command.error_table(fits))
+        found = command.identify(file, out, duration, overrides, overwrite, progress)
+    print(found.setting)
+    for table in (report.error_table(found.fits), report.model_table(found.fits)):
+        print(table.text)
+        terminal.show_table(table.headings, table.rows)
+    for note in found.notes:
+        print(f"Note: {note}")
     print(f"Plot: {out.with_suffix('.html')}\nNext: cosim run {out}")
 
 

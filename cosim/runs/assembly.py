@@ -1,11 +1,12 @@
 """Joins the built-in components, the user's and the caller into one wired system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cosim.building.description import Building
 from cosim.building.expansion import Expansion, Outdoors
 from cosim.building.plans import plan_variables
+from cosim.building.sun import Sun
 from cosim.components import warm_up
 from cosim.components.caller import Caller, join_caller
 from cosim.components.configured import configure, unbound_inputs_note, with_arithmetic
@@ -45,6 +46,8 @@ class Assembly:
     """How many of the system's last columns are for the record of plans."""
     absent: Mapping[str, str]
     """For each boundary signal that the data lacks, what to tell whoever reads it."""
+    sun: Callable[[], Sun]
+    """Works out the sun on a building. It raises InputError if that is not known ahead."""
 
 
 def assemble(
@@ -132,6 +135,7 @@ def assemble(
         forecast_signals=frozenset(filter(None, map(forecast_subject, asked))),
         plan_columns=len(plan_columns),
         absent=absent,
+        sun=lambda: expansion.sun(takeover, tables),
     )
 
 

@@ -6,7 +6,9 @@ from scipy.linalg import expm
 
 from cosim import thermal
 from cosim.experiment.zones import RoomModel
-from cosim.identify.fit import RoomData, errors, fit
+from cosim.identify.data import RoomData
+from cosim.identify.fit import fit, model_of
+from cosim.identify.prediction import errors
 
 LIGHT = {"capacity": 1500, "envelope": 0.06, "load": 0.3}
 HEAVY = LIGHT | {"mass_capacity": 9000, "mass_conductance": 0.25, "mass_envelope": 0.03}
@@ -35,6 +37,11 @@ def measurements(truth, discretization="trapezoidal", unknown_heat=0.0, disturba
         step = np.eye(3) + change if discretization == "euler" else expm(change)
         states.append(step @ states[-1])
     return RoomData(
+        times=np.datetime64("2013-01-15") + np.arange(SLOTS + 1) * np.timedelta64(SECONDS, "s"),
+        known=np.ones(SLOTS, bool),
+        delivered=np.zeros(SLOTS),
+        window_sun=np.zeros(SLOTS),
+        irradiance={},
         T=np.array(states)[:, 0],
         T_outdoor=T_outdoor,
         T_supply=T_supply,
@@ -42,8 +49,7 @@ def measurements(truth, discretization="trapezoidal", unknown_heat=0.0, disturba
         occupancy=occupancy,
         walls=[(thermal.Wall(WALL), np.full(SLOTS + 1, 23.0))],
         physics=thermal.Room(2000, 0.048, 0.2),
-        seconds=SECONDS,
-        discretization=discretization,
+        slot=thermal.Slot(SECONDS, discretization),
         horizon=12,
         disturbance_gain=disturbance_gain,
     )
@@ -53,18 +59,20 @@ def measurements(truth, discretization="trapezoidal", unknown_heat=0.0, disturba
 @pytest.mark.parametrize("truth", [LIGHT, HEAVY], ids=["light", "heavy"])
 def test_the_fit_finds_the_true_room(truth, discretization):
     prior = RoomModel(capacity=2000, envelope=0.048, load=0.2)
-    fitted = fit(prior, measurements(truth, discretization))
+    data = measurements(truth, discretization)
+    fitted = model_of(fit(prior, data), data)
     assert fitted.model_dump(exclude_defaults=True) == pytest.approx(truth, rel=0.02)
 
 
 def test_eulers_predictions_are_eulers_steps():
-    assert np.abs(errors(RoomModel(**HEAVY), measurements(HEAVY, "euler"))).max() < 1e-9
+    data = measurements(HEAVY, "euler")
+    assert np.abs(errors(RoomModel(**HEAVY), data, data.starts)).max() < 1e-9
 
 
 def test_the_disturbance_estimate_removes_the_error_of_a_steady_unknown_heat():
     def late_error(gain):
         data = measurements(HEAVY, unknown_heat=0.2, disturbance_gain=gain)
-        return np.abs(errors(RoomModel(**HEAVY), data)[-1, 100:]).max()
+        return np.abs(errors(RoomModel(**HEAVY), data, data.starts)[-1, 100:]).max()
 
     assert late_error(0.0) > 0.3
     assert late_error(0.3) < 0.05
