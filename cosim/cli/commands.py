@@ -289,6 +289,9 @@ def main() -> None:
     except CosimError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
+    except MemoryError:
+        print("The memory is used up. Shorten the run, or split large data files.", file=sys.stderr)
+        sys.exit(1)
     except OSError as error:  # a full disk, mostly
         print(f"{error.filename or 'A file'}: {error.strerror or error}.", file=sys.stderr)
         sys.exit(1)

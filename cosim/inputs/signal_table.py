@@ -71,6 +71,10 @@ def read_signal_table(
     A counted time shows `start_time` at the run's start. Dates must cover the `warm_up` before it.
     """
     data = read_dataset(path, reading, counted=True)
+    is_guessed = any(found.key == "time_format" for found in data.inferences)
+    if start_time and is_guessed and data.elapsed is None:
+        # Numbers that look like Unix or serial times count, where start_time says from when.
+        data = read_dataset(path, replace(reading, time_format="elapsed"), counted=True)
     if dated := data.elapsed is None:
         earlier = window.start - timedelta(seconds=warm_up)
         window = Window(earlier, warm_up + window.duration, 0, timezone=window.timezone)

@@ -101,3 +101,11 @@ def test_the_key_that_a_refusal_names_settles_it(tmp_path):
             run(tmp_path, "in.xlsx", overrides)
         overrides[re.search(r"Set (\S+)\.$", str(refusal.value))[1]] = answer
     assert set(run(tmp_path, "in.xlsx", overrides).timeseries["t.u"]) == {1}
+
+
+@pytest.mark.parametrize("start", [43200.5, 1673784000])
+def test_with_a_start_time_numbers_that_look_like_dates_count(tmp_path, start):
+    rows = "".join(f"{start + 30 * n},{n},2023,1,15\n" for n in range(61))
+    (tmp_path / "in.csv").write_text("time,u,year,month,day\n" + rows)
+    found = run(tmp_path, duration="30min", start_time=start).timeseries
+    assert (found["t.u"][0], found["t.year"][0]) == (0, 2023)

@@ -31,7 +31,10 @@ class Columns:
         cells = {
             p: self._probe(p) for p, name in enumerate(header) if name and p not in time_columns
         }
-        in_cells = {place: numbers.unit_beside(cells[place]) for place in cells}
+        in_cells = {  # a column of units may say "0.1 °C"
+            place: None if _names_units(header[place]) else numbers.unit_beside(cells[place])
+            for place in cells
+        }
         numeric = [
             place
             for place in cells
@@ -91,15 +94,14 @@ class Columns:
         header = self._grid.header
         found: dict[int, str] = {}
         for place in others if numeric else ():
-            words = bare_words(header[place])
-            if not _UNIT_WORD.search(words):
+            if not _names_units(header[place]):
                 continue
             stated = {
                 c for c in self._grid.column(place).distinct() if not self._plain.is_missing(c)
             }
             if len(stated) != 1 or not stated_units.is_unit(min(stated)):
                 continue
-            subject = _UNIT_WORD.sub("", words).strip().removeprefix("of ")
+            subject = _UNIT_WORD.sub("", bare_words(header[place])).strip().removeprefix("of ")
             named = [p for p in numeric if subject and subject in bare_words(header[p])]
             named = named or [
                 p for p in numeric if bare_words(header[p]) in ("value", "wert", "state")
@@ -134,3 +136,7 @@ class Columns:
 
     def _texts(self, place: int) -> Sequence[str]:
         return self._grid.column(place).strings()  # type: ignore[return-value]
+
+
+def _names_units(name: str) -> bool:
+    return _UNIT_WORD.search(bare_words(name)) is not None

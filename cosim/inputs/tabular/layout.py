@@ -151,6 +151,7 @@ def _layout(
     comments = {n for n in rows if texts[n].startswith("#")}
     data = {n for n, row in rows.items() if n not in comments and len(row) > 1 and is_data(row)}
     data = {n for n in data if n >= (header_line or 0)}
+    comments -= _headers_below_titles(rows, comments, data)
     together = groupby((n for n in rows if n not in comments), data.__contains__)
     runs = [list(run) for holds_data, run in together if holds_data]
     if not runs:
@@ -184,6 +185,21 @@ def _layout(
     if delimiter == " " and len(header) != len(body[0]):
         return None
     return Layout(delimiter, header, block[0] + 1, start + 1, body, titles)
+
+
+def _headers_below_titles(rows: dict[int, Row], comments: set[int], data: set[int]) -> set[int]:
+    """Returns the comments that name the columns between a title that looks like data and data."""
+    order = list(rows)
+    return {
+        n
+        for before, n, after in zip(order, order[1:], order[2:], strict=False)
+        if n in comments
+        and before in data
+        and after in data
+        and len(rows[n]) == len(rows[after])
+        and not (is_date(rows[before][0]) or is_number(rows[before][0]))
+        and (len(rows[before]), _place(rows[before])) != (len(rows[n]), _place(rows[after]))
+    }
 
 
 def _filled(row: Row) -> int:
@@ -262,8 +278,10 @@ def _annotates(names: Row, row: Row) -> bool:
         cell != _unbracketed(cell) or (is_unit(cell) and (len(cell) > 1 or cell in "%1KWCF"))
         for cell in cells
     ]
-    names_time = any(map(NAMES_TIME.search, names))
-    return all(known[cells[0] == row[0] and len(known) > 1 :]) or (names_time and any(known))
+    if all(known[1:] if cells[0] == row[0] and len(known) > 1 else known):
+        return True
+    is_header = any(re.match("(?i)time|date|zeit|datum", cell) for cell in row)
+    return any(known) and any(map(NAMES_TIME.search, names)) and not is_header
 
 
 def _groups(above: Row, names: Row) -> bool:

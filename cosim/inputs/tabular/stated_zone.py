@@ -12,6 +12,7 @@ from cosim.inputs.reading import Reading
 from cosim.inputs.tabular import zones
 from cosim.inputs.tabular.grid import Grid
 from cosim.inputs.tabular.names import bare_words
+from cosim.inputs.tabular.numbers import is_number
 from cosim.inputs.tabular.stamps import Written
 from cosim.inputs.tabular.texts import each_distinct
 from cosim.inputs.tabular.time_columns import TimeColumns
@@ -60,6 +61,7 @@ class StatedZone:
                 for place, name in enumerate(grid.header)
                 if re.fullmatch(_LABEL, bare_words(name))
                 and all(zones.is_zone(_signed(cell)) for cell in grid.column(place).sample())
+                and not (bare_words(name) == "tz" and is_number(grid.column(place)[0]))
             ),
             None,
         )

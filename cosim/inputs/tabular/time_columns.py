@@ -13,9 +13,8 @@ from cosim.inputs.reading import Reading
 from cosim.inputs.tabular import dates
 from cosim.inputs.tabular.grid import Grid
 from cosim.inputs.tabular.names import END, NAMES_TIME, START, bare_words
-from cosim.inputs.tabular.numbers import Notation
+from cosim.inputs.tabular.numbers import Notation, is_number
 from cosim.inputs.tabular.stamps import is_clock, is_yearless
-from cosim.inputs.tabular.stated_units import in_brackets
 from cosim.inputs.tabular.zones import zone_in
 
 _PARTS = {
@@ -32,6 +31,7 @@ _PARTS = {
 _UNIX = {"unix": 1.0, "unix-ms": 1e3, "unix-us": 1e6, "unix-ns": 1e9}
 _COMPACT = re.compile(rf"{dates.COMPACT}(([01]\d|2[0-4])([0-5]\d){{0,2}})?")
 _MIDNIGHT = r"([T ]00?:00(:00)?|\s12:00(:00)? AM)?"
+_COUNTED = re.compile(r"time([\W_]+(ms|s|h|d|(milli)?sec\w*|min\w*|hours?|hrs?|days?)\W*)?")
 _SERIAL_DAYS = (20_000, 80_000)  # 1954 to 2119
 
 
@@ -75,6 +75,8 @@ class TimeFinder:
         among = named or list(range(len(self._words)))
         if form := reading.time_format:
             return self._formatted(form, named)
+        if self._counted and not named and self._counts_first():
+            among = [0]
         found = self._dated(among, bool(named)) or self._split(among) or self._numeric(among)
         if found is None and self._counted:
             return self._formatted("elapsed", named)
@@ -109,6 +111,11 @@ class TimeFinder:
             return TimeColumns("date", ends[0])
         return TimeColumns("clock", clocks[0]) if clocks else None
 
+    def _counts_first(self) -> bool:
+        """Tells whether the first column is the time, and any year or month beside it a signal."""
+        is_named = _COUNTED.fullmatch(self._grid.header[0].lower()) and self._mostly(0, is_number)
+        return bool(is_named) and not any(map(self._is_dated, range(len(self._words))))
+
     def _formatted(self, form: str, named: list[int]) -> TimeColumns:
         if form not in (*_UNIX, "serial", "elapsed") and "%" not in form:
             raise InputError(
@@ -122,8 +129,7 @@ class TimeFinder:
             )
         if not named:
             header = self._grid.header
-            word = re.compile(r"time([\W_]+(ms|s|h|d|(milli)?sec\w*|min\w*|hours?|hrs?|days?)\W*)?")
-            test = word.fullmatch if form == "elapsed" else NAMES_TIME.search
+            test = _COUNTED.fullmatch if form == "elapsed" else NAMES_TIME.search
             named = [place for place, name in enumerate(header) if test(name.lower())] or [0]
             is_whole = len(" ".join(self._cells[named[0]][:1]).split()) >= len(form.split())
             named = named[:1] if is_whole else named
@@ -212,18 +218,16 @@ class TimeFinder:
         known = [number for number in numbers if number is not None and not np.isnan(number)]
         if not known:
             return None
-        middle, words = np.median(known), self._words[place]
-        says_date = re.search(r"date|datum|stamp|serial|excel|unix|epoch", words)
+        lowest, words = min(known), self._words[place]
+        is_free = not self._counted or re.search(r"date|datum|serial|excel|unix|epoch", words)
+        # A component's table may well count from a late start, but hardly from thirty years on.
+        is_plain = is_free or words in ("time", "zeit", "ts", "timestamp", "time stamp")
         for form, scale in _UNIX.items():
-            # A component's table may well count milliseconds, but hardly thirty years.
-            is_possible = says_date or not self._counted or words in ("time", "ts", "time s")
-            if (1e9 if self._counted and not says_date else 1e8) < middle / scale < 4.2e9:
-                return form if is_possible else None
-        is_daily = np.median(np.abs(np.diff(known))) <= 31 if len(known) > 1 else True
-        is_timed = np.any(np.mod(known, 1)) and not in_brackets(self._grid.header[place])
-        is_timed = is_timed and np.ptp(known) < len(known) and words in ("time", "zeit")
-        if _SERIAL_DAYS[0] < middle < _SERIAL_DAYS[1] and is_daily:
-            return "serial" if says_date or is_timed or not self._counted else None
+            if (1e8 if is_free else 1e9) < lowest / scale < 4.2e9:
+                return form if is_plain else None
+        is_daily = len(known) < 2 or np.median(np.abs(np.diff(known))) <= 31
+        if _SERIAL_DAYS[0] < lowest < _SERIAL_DAYS[1] and is_daily:
+            return "serial" if is_free or (is_plain and np.any(np.mod(known, 1))) else None
         return None
 
     def _is_dated(self, place: int) -> bool:
@@ -241,7 +245,8 @@ class TimeFinder:
     def _has_no_time(self, place: int) -> bool:
         """Tells whether a column has dates alone. A spreadsheet may give them all a midnight."""
         form = rf"(?i){dates.WEEKDAY}({dates.DATE}|{dates.COMPACT}){_MIDNIGHT}"
-        return all(re.fullmatch(form, cell) for cell in self._cells[place] if cell[0].isalnum())
+        cells = (cell for cell in self._cells[place] if re.search(r"\d", cell))
+        return all(re.fullmatch(form, cell) for cell in cells)
 
     def _mostly(self, place: int, test: Callable[[str], object]) -> bool:
         """Tells whether most cells pass, so that a damaged one is later named by its line."""

@@ -61,7 +61,7 @@ def parse_zone(name: str, building: tzinfo | None = None) -> tzinfo:
     short = _SPELLED_OUT.get(name, name.upper())
     if match := re.fullmatch(rf"(?:UTC|GMT|UT)?\s?{_OFFSET}", short):
         hours = int(match[2]) + int(match[3] or 0) / 60 + float(match[4] or 0)
-        if hours < 24:
+        if hours <= 14:
             return timezone(timedelta(hours=-hours if match[1] == "-" else hours))
     for moment in (datetime(2020, month, 15, tzinfo=building) for month in (1, 7)):
         if moment.tzname() == short:
