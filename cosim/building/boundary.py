@@ -11,7 +11,6 @@ from cosim.components.source import Source, reading_of
 from cosim.experiment.data import Occupancy
 from cosim.experiment.data import Weather as WeatherTable
 from cosim.experiment.rates import Rate, Rates
-from cosim.inputs.clock import zone_named
 from cosim.inputs.dataset import Site
 from cosim.inputs.generated import generate_occupancy, generate_weather
 from cosim.inputs.occupancy import OccupancyReading, read_occupancy
@@ -19,6 +18,7 @@ from cosim.inputs.rates import Steps, daily_rate, read_rate
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import WEATHER_SIGNALS, Array, Weather, Window
 from cosim.inputs.site import location_of, offsets_of_zone
+from cosim.inputs.tabular.zones import zone_named
 from cosim.inputs.weather import Outdoor, read_weather
 
 CARRIERS = ("heat", "electricity")

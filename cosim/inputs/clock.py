@@ -1,18 +1,15 @@
 """Turns a file's times into those of the building's clock, which is the run's."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.errors import InputError
 from cosim.inputs.dataset import Dataset, Times
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Array, Origin, Window
-from cosim.inputs.tabular.zones import on_clock, parse_zone
+from cosim.inputs.tabular.zones import on_clock, zone_named
 from cosim.inputs.typical_year import onto_calendar
 
 
@@ -29,16 +26,6 @@ class RowTimes:
     """The file's row for each time, where a typical year is repeated."""
     zone: tzinfo | None = None
     """That of the building's clock, if a key names it."""
-
-
-def zone_named(name: str, key: str) -> tzinfo:
-    """Returns a building's zone, such as Europe/Vienna or UTC-5. An error names `key`."""
-    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-        return ZoneInfo(name)  # a building's CET has summer time, unlike a stamp's
-    try:
-        return parse_zone(name)
-    except ValueError as error:
-        raise InputError(f"{error}. Change {key}.") from None
 
 
 def row_times(data: Dataset, reading: Reading, window: Window, origin: Origin) -> RowTimes:
@@ -59,7 +46,10 @@ def row_times(data: Dataset, reading: Reading, window: Window, origin: Origin) -
         return RowTimes(window.seconds(written), _seconds(ends, window), None, rows, zone)
     utc = written - offsets
     if zone is not None:
-        written, ends = on_clock(utc, zone), None if ends is None else on_clock(ends, zone)
+        # An interval that ends as clocks change ends on the clock that it began with.
+        tick = np.timedelta64(int((reading.stamps or data.stamps) == "end"), "s")
+        written = on_clock(utc - tick, zone) + tick
+        ends = None if ends is None else on_clock(ends, zone)
     elif ends is not None:
         # An end has the offset of the row that starts then, or last before.
         order = np.argsort(utc)

@@ -48,6 +48,8 @@ class Column:
     """If it differs from the file's, as that of the sun does in an EPW file."""
     is_flag: bool = False
     """Whether it holds words such as on and off, so that it is no temperature or price."""
+    units: Callable[[], Sequence[str]] | None = None
+    """Gives each row's unit, where they differ."""
     notes: Callable[[], list[str]] = list
     """Gives what whoever uses its numbers should be told."""
 

@@ -65,6 +65,7 @@ class Sampler:
             rows, stamps, log if self.reading.log is None else self.reading.log
         )
         values = column.numbers() if values is None else values
+        self._refuse_several_units(column, rows)
         for note in column.notes():
             self.origin.note(note)
         if rows is not None or not timeline.is_whole(len(values)):
@@ -165,6 +166,16 @@ class Sampler:
         last = np.inf if self.data.elapsed is not None else self.end_of_last_day
         ends = np.append(samples.times[1:], last)[: len(samples.times)]
         return replace(samples, timeline=replace(samples.timeline, ends=ends)).take(~is_unknown)
+
+    def _refuse_several_units(self, column: Column, rows: Rows | None) -> None:
+        if column.units is None or self.reading.unit:
+            return
+        units = np.asarray(column.units(), dtype=object)[slice(None) if rows is None else rows]
+        if len(found := list(filter(None, dict.fromkeys(units)))) > 1:
+            raise InputError(
+                f"{self.data.path}: {column.name} is in several units: {listing(found)}. Convert "
+                f"it to one, or keep the rows of one with {self.reading.key('rows')}."
+            )
 
     def _refuse_two_values(self, samples: Samples) -> None:
         times, window = samples.times, self.window

@@ -50,8 +50,10 @@ class Columns:
         for place, sample in cells.items():
             name = header[place]
             unit = stated_units.in_brackets(name)
+            stated = self._stated(in_columns[place]) if place in in_columns else []
+            in_column = stated[0] if len(stated) == 1 else None
             if place in numeric and (in_cells[place] or not stated_units.names_its_unit(name)):
-                unit = self._unit(name, in_cells[place], in_columns.get(place), numeric) or unit
+                unit = self._unit(name, in_cells[place], in_column, numeric) or unit
             columns.append(
                 Column(
                     name,
@@ -61,13 +63,14 @@ class Columns:
                     unit=unit,
                     is_flag=place in numeric and not any(re.search(r"\d", c) for c in sample),
                     notes=partial(self._notes, place, in_cells[place], marks),
+                    units=partial(self._texts, in_columns[place]) if len(stated) > 1 else None,
                 )
             )
         return columns
 
     def _probe(self, place: int) -> list[str]:
         """Returns some different cells that are not missing: from the first rows, if possible."""
-        rows = () if self._reading.rows else self._layout.rows
+        rows = self._layout.rows if self._grid.is_whole else ()
         cells = list(dict.fromkeys(row[place] for row in rows if place < len(row)))
         known = [cell for cell in cells if not self._plain.is_missing(cell)]
         if any(map(numbers.is_number, known[:_PROBED])):
@@ -89,17 +92,13 @@ class Columns:
                 return unit
         return None
 
-    def _units_in_columns(self, numeric: list[int], others: list[int]) -> dict[int, str]:
-        """Returns the unit of each column for which another one states the same in every row."""
-        header = self._grid.header
-        found: dict[int, str] = {}
+    def _units_in_columns(self, numeric: list[int], others: list[int]) -> dict[int, int]:
+        """Returns, for each column whose unit another one states, the position of that one."""
+        header, found = self._grid.header, {}
         for place in others if numeric else ():
             if not _names_units(header[place]):
                 continue
-            stated = {
-                c for c in self._grid.column(place).distinct() if not self._plain.is_missing(c)
-            }
-            if len(stated) != 1 or not stated_units.is_unit(min(stated)):
+            if not any(map(stated_units.is_unit, self._stated(place))):
                 continue
             subject = _UNIT_WORD.sub("", bare_words(header[place])).strip().removeprefix("of ")
             named = [p for p in numeric if subject and subject in bare_words(header[p])]
@@ -107,8 +106,11 @@ class Columns:
                 p for p in numeric if bare_words(header[p]) in ("value", "wert", "state")
             ]
             before = [p for p in numeric if p < place]
-            found[named[0] if named else before[-1] if before else numeric[0]] = min(stated)
+            found[named[0] if named else before[-1] if before else numeric[0]] = place
         return found
+
+    def _stated(self, place: int) -> list[str]:
+        return [c for c in self._grid.column(place).distinct() if not self._plain.is_missing(c)]
 
     def _notation(
         self, place: int, unit: str | None, marks: set[str]

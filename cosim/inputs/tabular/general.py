@@ -28,15 +28,14 @@ def read_general(content: Content, reading: Reading, counted: bool = False) -> D
     end = finder.end(start)
     notes = content.notes + drop_footers(grid, start.main)
     select_rows(grid, reading)
-    inferences = content.inferences + _of_layout(layout, start, end, reading, content.is_workbook)
+    inferences: list[Inference] = []
     data = Dataset(content.path, "table", np.empty(0, "datetime64[ms]"), grid.lines, [])
-    used = start.positions + (end.positions if end else [])
     if start.form == "elapsed":
         data = replace(data, elapsed=read_elapsed(grid, start.main, reading.decimal))
     else:
         zone = StatedZone(grid, layout.titles, start, reading)
         timing = TimeReader(grid, layout.titles, reading, zone.likely()).read(start, end)
-        zoned = zone.apply(timing)
+        zoned, end = zone.apply(timing), end if timing.end else None
         data = replace(
             data,
             times=zoned.times,
@@ -48,6 +47,9 @@ def read_general(content: Content, reading: Reading, counted: bool = False) -> D
         )
         inferences += timing.inferences + zoned.inferences
         notes += timing.notes + zoned.notes
+    of_layout = _of_layout(layout, start, end, reading, content.is_workbook)
+    inferences = content.inferences + of_layout + inferences
+    used = start.positions + (end.positions if end else [])
     grid.forget(used)
     columns = Columns(grid, layout, reading)
     found = columns.beside(used)

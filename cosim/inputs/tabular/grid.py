@@ -41,6 +41,11 @@ class Grid:
             self._even_out(memoryview(content.data)[start:], layout.first_line)
             self._load(0)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether no row has been left out."""
+        return self._kept is None
+
     def column(self, position: int) -> Texts:
         """Returns a column's cells."""
         if position not in self._columns:

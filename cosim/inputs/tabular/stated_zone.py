@@ -41,10 +41,7 @@ class Zoned:
 def zone_of_key(reading: Reading, key: str) -> tzinfo | None:
     """Returns the zone that `timezone` or `data_timezone` names."""
     name = getattr(reading, key)
-    try:
-        return None if name is None else zones.parse_zone(name)
-    except ValueError as error:
-        raise InputError(f"{error}. Change {reading.key(key)}.") from None
+    return None if name is None else zones.zone_named(name, reading.key(key))
 
 
 class StatedZone:

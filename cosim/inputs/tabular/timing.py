@@ -51,6 +51,7 @@ class TimeReader:
         self._order = reading.date_order
         self._inferences: list[Inference] = []
         self._stamps: tuple[Stamps, str] | None = None
+        self._last_days = False
         self._interval_end: Texts | None = None
 
     def read(self, start: TimeColumns, end: TimeColumns | None) -> Timing:
@@ -76,19 +77,40 @@ class TimeReader:
                 )
         with grid.reporting("end_column"):
             if end:
-                timing.end = self._ends(end, grid.column(end.main), timing.start)
+                self._read_end_column(timing, start, end)
             elif self._interval_end and reading.end_column != "":
                 ends = self._interval_end
                 form = "clock" if stamps.is_clock(ends[0]) else start.form
                 timing.end = self._ends(TimeColumns(form, start.main), ends, timing.start)
         if timing.end:
-            self._stamps = "start", "each row has an end too"
+            reason = "a last day" if self._last_days else "an end"
+            self._stamps = "start", f"each row has {reason} too"
         if self._stamps and not reading.stamps:
             timing.inferences.append(Inference("stamps", *self._stamps))
         timing.stamps = reading.stamps or (self._stamps[0] if self._stamps else None)
         if _lacks_year(start):
             timing.is_typical_year, timing.start.times = True, _typical(timing.start.times)
         return timing
+
+    def _read_end_column(self, timing: Timing, start: TimeColumns, end: TimeColumns) -> None:
+        """Beside a time that is not named as a start, an "end" may be that of something else."""
+        grid, texts = self._grid, self._grid.column(end.main)
+        is_sure = self._reading.end_column or any(
+            START.search(bare_words(grid.header[place])) for place in start.positions
+        )
+        try:
+            ends = self._ends(end, texts, timing.start)
+            if not is_sure and len(texts) > 2 and (ends.times == ends.times[0]).all():
+                raise BadCell(None, "it is the same in every row")
+            timing.end = ends
+        except BadCell as bad:
+            if is_sure:
+                raise
+            line = "" if bad.row is None else f" (line {grid.lines[bad.row]})"
+            timing.notes.append(
+                f"{grid.path.name}: {grid.header[end.main]} is not taken for each row's end, since "
+                f"{bad}{line}; {self._reading.key('end_column')} changes that"
+            )
 
     def _written(self, columns: TimeColumns) -> Written:
         grid = self._grid
@@ -149,7 +171,7 @@ class TimeReader:
             end = stamps.read_clocks(self._grid.column(columns.parts["clock"]), end.times)
         elif ":" not in texts[0] and _are_last_days(start.times[~is_open], end.times[~is_open]):
             end.times = end.times + _DAY
-            self._inferences.append(Inference("end_column", "includes its day", "it has no time"))
+            self._last_days = True
         end.times = np.where(is_open, _OPEN, end.times)
         # When clocks go back, an end may be written up to an hour before its start.
         if (row := first_true(end.times < start.times - np.timedelta64(1, "h"))) is not None:

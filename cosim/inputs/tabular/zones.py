@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cosim.errors import InputError
 from cosim.inputs.dataset import Times
 
 _HOURS = {
@@ -74,6 +76,16 @@ def parse_zone(name: str, building: tzinfo | None = None) -> tzinfo:
     if key := next(regions, None) or _known().get(name.lower()):
         return ZoneInfo(key)
     raise ValueError(f"{name} is not a time zone like Europe/Vienna or UTC+1")
+
+
+def zone_named(name: str, key: str) -> tzinfo:
+    """Returns the zone in a key, such as Europe/Vienna or UTC-5. An error names `key`."""
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+        return ZoneInfo(name)  # a key's CET has summer time, unlike a stamp's
+    try:
+        return parse_zone(name)
+    except ValueError as error:
+        raise InputError(f"{error}. Change {key}.") from None
 
 
 def zone_in(text: str) -> str | None:

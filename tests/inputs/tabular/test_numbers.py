@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cosim import InputError
-from readers import dataset
+from readers import dataset, weather
 
 
 def table(cells, header="time;x"):
@@ -81,3 +81,10 @@ def test_further_codes_can_be_declared_missing(tmp_path):
 def test_a_unit_is_found_wherever_it_is_stated(tmp_path, header, cell, unit):
     column = dataset(tmp_path, table([cell] * 2, header)).columns[0]
     assert (column.unit, column.numbers().tolist()) == (unit, [5, 5])
+
+
+def test_a_series_whose_unit_changes_is_refused(tmp_path):
+    text = table(["5;°C"] * 12 + ["41;°F"] * 12, "time;T;unit").replace("2023", "2013")
+    (tmp_path / "f.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=r"T is in several units: °C, °F.*weather\.rows"):
+        weather(tmp_path / "f.csv")

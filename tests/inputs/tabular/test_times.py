@@ -139,3 +139,11 @@ def test_dates_without_a_year_are_a_typical_year(tmp_path):
 def test_a_components_seconds_are_not_taken_for_dates(tmp_path, start):
     data = dataset(tmp_path, f"time,u\n{start},1\n{start + 1},2\n", counted=True)
     assert data.elapsed.tolist() == [start, start + 1]
+
+
+def test_an_end_that_is_not_the_rows_is_noted_but_a_damaged_booking_refused(tmp_path):
+    rows = "".join(f"2023-01-15 {hour}:00,2022-12-31,1\n" for hour in range(3))
+    data = dataset(tmp_path, "time,warranty end,T\n" + rows)
+    assert data.ends is None and "data.end_column" in data.notes[0]
+    with pytest.raises(InputError, match=r"f\.csv:2: this row ends before it starts"):
+        dataset(tmp_path, "start,end,n\n" + rows)
