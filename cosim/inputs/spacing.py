@@ -35,12 +35,13 @@ def spacing_of(intervals: Array, max_gap: float) -> Spacing:
     same = np.broadcast_to(step, len(intervals) + 1)
     if len(lengths) < 3 or at_step.all():
         return Spacing(step, same, len(lengths) < 3)
-    is_even = bool(at_step.mean() >= _MOST)
+    # Rows that share a time are common in a log, so they leave less room for doubt.
+    is_even = bool(at_step.sum() >= _MOST * len(intervals) or at_step.mean() >= 0.9)
     run = np.concatenate([[0], np.cumsum(np.abs(np.diff(lengths)) > lengths[:-1] / 4)])
     in_stretch = np.bincount(run)[run] >= _STRETCH
     if is_even:
         in_stretch &= lengths - step <= max_gap
-    if not in_stretch.any() or (in_stretch | at_step).mean() < _MOST:
+    if not (in_stretch & ~at_step).any() or (in_stretch | at_step).mean() < _MOST:
         return Spacing(step, same, not is_even)
     # Outside a stretch, the step is that of the one before.
     rows = np.flatnonzero(apart)[in_stretch]

@@ -104,7 +104,9 @@ def in_order(when: RowTimes, positions: Rows, window: Window) -> Order:
         latest, midnight = np.maximum.accumulate(times), window.midnight()
         hour_ends = ((latest - midnight) // HOUR + 1) * HOUR + midnight
         following = np.minimum.accumulate(np.where(is_repeat, np.inf, times)[::-1])[::-1]
-        times = np.where(is_repeat, np.minimum(hour_ends, following), times)
+        # Without a zone, a row at the time of the one before may well be of the same pass.
+        moves = is_repeat & ((np.diff(times, prepend=np.nan) != 0) | (when.utc is not None))
+        times = np.maximum.accumulate(np.where(moves, np.minimum(hour_ends, following), times))
     return Order(positions, times, is_repeat)
 
 

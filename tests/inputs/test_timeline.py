@@ -104,3 +104,10 @@ def test_a_mean_is_placed_at_the_middle_of_its_interval(tmp_path, stamps, lag):
     path = written(tmp_path, "time,T [degC]", [(hour, hour) for hour in range(-2, 26)])
     assert weather(path, stamps=stamps).at(HOURS) == pytest.approx(np.arange(24) - lag)
     assert table(path, stamps=stamps).at(HOURS)[:, 0] == pytest.approx(np.arange(24) - lag)
+
+
+def test_rooms_that_change_together_on_an_autumn_night_both_do(tmp_path):
+    day = "2013-10-06 "
+    log = [("00:00", 0, 0), ("02:06", 1, ""), ("02:06", "", 1), ("09:30", 0, 0)]
+    path = written(tmp_path, "time,a,b", [(day + time, *flags) for time, *flags in log])
+    assert occupancy(path, ["a", "b"], datetime(2013, 10, 6)).at(2.2 * 3600).all()
