@@ -1,18 +1,56 @@
 """Occupancy from a list of bookings, between which a room is vacant."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
+from cosim.inputs.columns import matches, words_of
 from cosim.inputs.dataset import Column, Dataset
+from cosim.inputs.reading import Reading
 from cosim.inputs.sampler import Sampler
 from cosim.inputs.sensors import labels_of
-from cosim.inputs.series import DAY, HOUR, Array, first_true
+from cosim.inputs.series import DAY, HOUR, Array, Inference, first_true
 from cosim.inputs.timeline import Rows
 
+_DURATION = re.compile(r"duration|dauer|durée|length|minutes$|hours$")
+_SECONDS = {"min(ute[ns]?|s)?": 60, "h|hrs?|hours?|stunden": 3600, "s|secs?|seconds?": 1}
 _CALLED_OFF = re.compile(r"cancell?ed|declined|rejected|no.?show|storniert|abgesagt|annulée?", re.I)
+
+
+def with_durations(data: Dataset, reading: Reading, rooms: Sequence[str] = ()) -> Dataset:
+    """Gives rows their ends, if they are bookings with a start and a duration."""
+    numeric = [column for column in data.columns if column.is_numeric]
+    lengths = [column for column in numeric if _DURATION.match(words_of(column.name))]
+    if data.ends is not None or reading.end_column is not None or len(lengths) != 1:
+        return data
+    (column,), others = lengths, [other for other in numeric if other is not lengths[0]]
+    is_wide = any(matches(room, [other.name for other in others]) for room in rooms[:1])
+    if is_wide or any(map(_has_zeros, others)):
+        return data  # its values say when a room is vacant
+    words = words_of(f"{column.name} {column.unit or ''}")
+    seconds = next((s for form, s in _SECONDS.items() if re.search(rf"\b({form})\b", words)), None)
+    if seconds is None:
+        raise InputError(
+            f"{data.path}: {column.name} names no unit. Write one such as {column.name} (min), or "
+            'set occupancy.end_column = "" if the rows are no bookings.'
+        )
+    return replace(
+        data,
+        columns=[other for other in data.columns if other is not column],
+        ends=data.times + np.round(column.numbers() * seconds).astype("timedelta64[s]"),
+        inferences=[*data.inferences, Inference("end_column", column.name, "a duration")],
+    )
+
+
+def _has_zeros(column: Column) -> bool:
+    try:
+        return column.is_flag or bool((column.numbers() == 0).any())
+    except InputError:  # it is no column of values
+        return False
 
 
 def is_bookings(sampler: Sampler, column: Column, rows: Rows | None, threshold: float) -> bool:

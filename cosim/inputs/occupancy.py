@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError, listing, suggest
-from cosim.inputs.bookings import booked, is_bookings, joins_up
+from cosim.inputs.bookings import booked, is_bookings, joins_up, with_durations
 from cosim.inputs.columns import find, matches, words_of
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.reader import read_dataset
@@ -19,7 +19,9 @@ from cosim.inputs.series import Array, Occupancy, Window
 from cosim.inputs.timeline import Rows
 
 _KEY = "the room's `occupancy`, or occupancy.columns"
-_ROOM = re.compile(r"\b(room|raum|salle|space|desk|location|resource|zone|entity)\b")
+_ROOM = re.compile(
+    r"\b(room|raum|salle|space|desk|location|where|place|ort|resource|zone|entity)\b"
+)
 _HEAD_COUNT = re.compile(
     r"occup|attend|\bcount\b|headcount|people|person|presen|state|value|booked|teilnehm"
 )
@@ -50,7 +52,9 @@ def read_occupancy(
     path: Path, window: Window, reading: OccupancyReading, columns: Sequence[str]
 ) -> Occupancy:
     """Reads whether each room is occupied over the window. `columns` names each room's series."""
-    sampler = Sampler(read_dataset(path, reading), reading, window)
+    sampler = Sampler(
+        with_durations(read_dataset(path, reading), reading, columns), reading, window
+    )
     changes = {}
     for room in room_series(sampler, list(dict.fromkeys(columns)), reading.value_column):
         times, flags = _occupied(sampler, room, reading.threshold)
@@ -71,7 +75,13 @@ def _occupied(sampler: Sampler, room: RoomSeries, threshold: float) -> tuple[Arr
         return booked(sampler, room.column, room.rows, threshold)
     samples = sampler.samples(room.column, room.rows, room.name, values=room.values)
     sampler.infer_log(samples)
+    sampler.note_turns(samples)
     known = sampler.covering(samples)
+    if samples.timeline.is_log and len(samples.values) > 1 and samples.values.min() >= threshold:
+        sampler.origin.note(
+            f"{sampler.origin.name} never shows {room.name} as vacant; if its rows are bookings, "
+            "name their ends with occupancy.end_column"
+        )
     if known.values[row := int(known.values.argmin())] < 0:
         raise InputError(
             f"{known.place(row)}: {known.name} is {known.values[row]:g}, but occupancy cannot be "
@@ -131,6 +141,11 @@ def room_column(data: Dataset, name: str | None = None) -> Labels | None:
         for labels in group:
             if name and matches(name, labels.names):
                 return labels
+    texts += [
+        labels_of(c)
+        for c in data.columns
+        if c.is_numeric and data.ends is not None and _ROOM.fullmatch(words_of(c.name))
+    ]
     if len(named := [t for t in texts if _ROOM.search(words_of(t.column.name))]) == 1:
         return named[0] if len(named[0].names) > 1 or data.ends is not None else None
     repeating = [labels for labels in texts if len(labels.names) < len(data.times)]

@@ -55,6 +55,8 @@ def read_rate(path: Path, window: Window, reading: Reading, column: str | None) 
     chosen = rate_column(sampler, kind, column)
     sampler.refuse_several_sensors(but=chosen)
     samples = sampler.samples(chosen)
+    sampler.refuse_mixed_units(samples, chosen)
+    sampler.note_turns(samples)
     sampler.infer_log(samples)
     known = sampler.covering(samples)
     _note_long_silence(sampler, known)
@@ -117,7 +119,7 @@ def rate_divisor(sampler: Sampler, kind: str, column: Column, values: Array) -> 
     if kind == "price" and unit.subunit:
         origin.note(
             f"{origin.name}: {reading.unit or stated} is in cents or pence, and keeps its value. "
-            "Give the other prices in the same, which the cost is then in"
+            "The cost is then in them too, so give every other price in the same"
         )
     if reading.unit:
         return divisor
@@ -129,7 +131,7 @@ def rate_divisor(sampler: Sampler, kind: str, column: Column, values: Array) -> 
     origin.infer("unit", assumed, "assumed")
     if kind == "emissions" or (typical > _DEAREST and not unit.subunit):
         origin.note(
-            f"{origin.name}: {name} is about {typical:.3g} and names no full unit, so it is taken "
+            f"{origin.name}: {name} is about {typical:.4g} and names no full unit, so it is taken "
             f"as {assumed}; {key} takes one such as {example}"
         )
     return divisor

@@ -11,14 +11,16 @@ from cosim.inputs.columns import words_of
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Array, Origin
+from cosim.inputs.tabular.stated_units import is_unit
 from cosim.inputs.timeline import Rows
 
 _SENSOR = re.compile(
     r"(entity|sensor|stations?|stn|device|point|tag|meter|channel|logger|probe|variable|parameter"
     r"|metric|measurement|series|region|node|location|site|country)( ?(id|name|key|code))?"
 )
+_ID = re.compile(r"\b(id|nr|no|number)$")
 _UNIT = re.compile(r"units?( of measure(ment)?)?|uom|einheit")
-_MOST_SENSORS = 500
+_MOST_SENSORS, _PROBED = 500, 20_000
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,17 @@ def sensors_in(
 ) -> Labels | None:
     """Finds a column which shows that these rows hold several series over the same time.
 
-    Its header must say so, unless the rows are `is_suspect`: then any text that takes turns does.
+    Its header must say so, unless the rows are `is_suspect`: then any name that takes turns does.
     """
     times = data.times.astype(np.int64) if data.elapsed is None else data.elapsed
     rows = np.arange(len(times)) if rows is None else rows
     named = [c for c in data.columns if _SENSOR.fullmatch(words_of(c.name)) and c.texts]
-    others = [c for c in data.columns if is_suspect and not c.is_numeric and c not in named]
-    for column in (*named, *others):
+    others = [
+        c for c in data.columns if not c.is_numeric or c in named or _ID.search(words_of(c.name))
+    ]
+    named = [column for column in named if not column.is_numeric or _names_by_number(column)]
+    for column in (*named, *(c for c in others if is_suspect and c not in named)):
         is_named = column in named
-        if is_named and column.is_numeric and not _names_by_number(column):
-            continue
         labels, order = labels_of(column), rows[np.argsort(times[rows], kind="stable")]
         codes = labels.codes[order]
         counts = np.bincount(codes)
@@ -81,18 +84,24 @@ def several_sensors(data: Dataset, labels: Labels, reading: Reading) -> InputErr
     )
 
 
-def unit_of_rows(data: Dataset, rows: Rows) -> str | None:
-    """Returns the unit that a column of units gives all these rows, if it does."""
+def unit_of_rows(data: Dataset, rows: Rows, reading: Reading) -> str | None:
+    """Returns the unit that a column of units gives these rows. Raises InputError for several."""
     for column in data.columns:
         if _UNIT.fullmatch(words_of(column.name)):
             labels = labels_of(column)
-            found = {labels.names[code] for code in np.unique(labels.codes[rows])} - {""}
-            return found.pop() if len(found) == 1 else None
+            found = [labels.names[code] for code in np.unique(labels.codes[rows])]
+            found = [name for name in found if is_unit(name)]
+            if len(found) > 1 and max(map(len, found)) > 1:  # a letter may name a flat
+                raise InputError(
+                    f"{data.path}: one series is in {listing(found)}. Convert it, or keep "
+                    f'a part with {reading.key("rows")} = {{ "{column.name}" = "{found[0]}" }}.'
+                )
+            return found[0] if len(found) == 1 else None
     return None
 
 
 def takes_turns(values: Array) -> bool:
     """Tells whether values in order of time jump to and fro, as those of merged sensors do."""
-    known = values[~np.isnan(values)]
+    known = values[~np.isnan(values)][:_PROBED]
     jumps = [np.abs(known[lag:] - known[:-lag]).mean() for lag in range(1, min(len(known) // 2, 9))]
     return len(jumps) > 1 and bool(jumps[0] > 2 * min(jumps[1:]))

@@ -53,11 +53,11 @@ def read_weather(
     absent = {}
     for signal in list(WEATHER_SIGNALS)[1:]:
         notes = list(origin.notes)
+        if signal in keys.columns:  # a wrong key is refused, even where nothing reads the signal
+            signal_series(sampler, series, signal, keys.columns[signal])
         try:
             curves[signal] = _other(sampler, series, signal, keys)
         except InputError as error:
-            if signal in keys.columns or signal in keys.units:
-                raise
             absent[signal], origin.notes[:] = str(error), notes
         # The temperature's notes come first, and these say which signal they are about.
         origin.notes[len(notes) :] = [f"{signal}: {note}" for note in origin.notes[len(notes) :]]
@@ -103,6 +103,7 @@ def _samples(sampler: Sampler, series: Series) -> Samples:
     samples = sampler.samples(series.column, series.rows, series.name, log=False)
     if not len(samples.values):
         raise InputError(f"{sampler.data.path}: {series.name} has no values.")
+    sampler.refuse_mixed_units(samples, series.column)
     return samples
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cosim.errors import InputError, listing
 from cosim.inputs.columns import find, matches, without_note, words_of
-from cosim.inputs.dataset import Column
+from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.sampler import Sampler
 from cosim.inputs.sensors import sensors_in, several_sensors, takes_turns, unit_of_rows
 from cosim.inputs.timeline import Rows
@@ -67,11 +67,10 @@ def weather_series(sampler: Sampler, chosen: str | None) -> list[Series]:
         for position, column in enumerate(data.columns)
         if (column.is_numeric and not column.is_flag) or position in named
     ]
-    is_suspect = False
-    if len(numeric) == 1 and len(data.columns) > 1:
-        with suppress(InputError):  # a bad cell is reported when the column is read
-            is_suspect = takes_turns(numeric[0].numbers()[np.argsort(data.times, kind="stable")])
-    sensors = sensors_in(data, sampler.origin, is_suspect=is_suspect)
+    possible = [data.columns[position] for position in named] or [
+        each.column for each in _temperatures([Series(c.name, c) for c in numeric])[0]
+    ]
+    sensors = sensors_in(data, sampler.origin, is_suspect=_jumps_to_and_fro(data, possible))
     if sensors is None:
         return [Series(column.name, column) for column in numeric]
     values = [column for column in numeric if column is not sensors.column]
@@ -80,10 +79,22 @@ def weather_series(sampler: Sampler, chosen: str | None) -> list[Series]:
     series = []
     for code, name in enumerate(sensors.names):
         rows = np.flatnonzero(sensors.codes == code)
-        unit = unit_of_rows(data, rows) or values[0].unit
+        unit = values[0].unit
+        with suppress(InputError):  # which is raised again if this sensor is read
+            unit = unit_of_rows(data, rows, sampler.reading) or unit
         column = replace(values[0], name=f"{values[0].name} {name}", unit=unit, meaning=None)
         series.append(Series(name, column, rows))
     return series
+
+
+def _jumps_to_and_fro(data: Dataset, temperatures: Sequence[Column]) -> bool:
+    """Rows that are hours apart do so with the day, and prove nothing."""
+    order = np.argsort(data.times, kind="stable")
+    intervals = np.diff(data.times[order]) / np.timedelta64(1, "h")
+    if len(data.columns) > 1 and len(intervals) and np.median(intervals) <= 1:
+        with suppress(InputError):  # a bad cell is reported when the column is read
+            return any(takes_turns(column.numbers()[order]) for column in temperatures)
+    return False
 
 
 def temperature_series(sampler: Sampler, series: Sequence[Series], chosen: str | None) -> Series:

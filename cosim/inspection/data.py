@@ -19,7 +19,7 @@ from cosim.experiment.data import Weather
 from cosim.experiment.messages import refusal
 from cosim.experiment.overrides import apply_override
 from cosim.experiment.values import format_duration
-from cosim.inputs.bookings import infer_bookings, is_bookings
+from cosim.inputs.bookings import infer_bookings, is_bookings, with_durations
 from cosim.inputs.coverage import Samples
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.occupancy import room_column, room_series
@@ -50,6 +50,9 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
     keys = _keys(overrides)
     reading = replace(reading_of(Reading, "--set data", keys), timezone=keys.building_zone)
     data = read_dataset(path, reading, counted=not _is_weather_table(path))
+    if data.elapsed is None:
+        with suppress(InputError):  # it may be no list of bookings
+            data = with_durations(data, reading)
     sampler = Sampler(data, reading, _window(data))
     facts = [f"{len(data.lines)} rows from line {data.lines[0]}"]
     if data.format != "table":
@@ -63,8 +66,8 @@ def inspect_data(path: Path, overrides: Mapping[str, Any]) -> Iterator[Section]:
     if label:
         facts.append(f"a long table with its series under {label}")
     yield Section(f"{path}: {', '.join(facts)}", _HEADINGS, [_row(sampler, *s) for s in series])
-    if data.elapsed is None:
-        yield inferred("\n".join(_uses(sampler, keys, series)), sampler.origin)
+    uses = _uses(sampler, keys, series) if data.elapsed is None else ["As a component's table."]
+    yield inferred("\n".join(uses), sampler.origin)
     yield from (Section(f"Note: {note}") for note in sampler.origin.notes)
 
 
@@ -111,7 +114,9 @@ def _series(sampler: Sampler, keys: Keys) -> tuple[str | None, list[_Series]]:
     if rooms and (data.ends is not None or keys.value_column):
         found = room_series(sampler, rooms.names, keys.value_column)
         return rooms.column.name, [(room.name, room.column, room.rows) for room in found]
-    labels = sensors_in(data, sampler.origin) or rooms
+    if data.ends is not None and not numeric:
+        return None, [("all rows", None, np.arange(len(data.lines)))]
+    labels = rooms or sensors_in(data, sampler.origin)
     if labels is None:
         return None, [(column.name, column, None) for column in numeric]
     values = [column for column in numeric if column is not labels.column]
@@ -192,7 +197,7 @@ def _row(sampler: Sampler, name: str, column: Column | None, rows: Rows | None) 
     if column is None or (rows is not None and is_bookings(sampler, column, rows, 0.5)):
         assert rows is not None and sampler.when.ends is not None
         period = sampler.when.times[rows].min(), np.nanmax(sampler.when.ends[rows])
-        return [name, *map(window.clock, period), f"{len(rows)} bookings", *blanks[4:]]
+        return [name, *map(window.clock, period), f"bookings: {len(rows)}", *blanks[4:]]
     try:
         known = sampler.samples(column, rows, name)
     except InputError as error:  # a run that does not need this column is not stopped by it

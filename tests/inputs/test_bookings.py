@@ -81,3 +81,23 @@ def test_a_last_day_is_included(tmp_path):
     rows = [("2012-12-16", "2013-01-15", 0.1), ("2013-01-16", "2013-02-15", 0.3)]
     found = rate(written(tmp_path, "From,To,price", rows), hours=48)
     assert (found.at(np.array([23, 24]) * 3600).tolist(), said(found)) == ([0.1, 0.3], "")
+
+
+def test_a_booking_may_have_a_duration_in_place_of_an_end(tmp_path):
+    rows = [(9, "a", 120, 4), (15, "a", 60, 2)]
+    path = written(tmp_path, "Start,Room,Duration (min),Attendees", rows)
+    assert booked_hours(occupancy(path, ["a"])) == [9, 10, 15]
+    with pytest.raises(InputError, match="Duration names no unit"):
+        occupancy(written(tmp_path, "Start,Room,Duration,Attendees", rows), ["a"])
+
+
+def test_a_log_that_never_shows_a_vacancy_is_noted(tmp_path):
+    found = occupancy(written(tmp_path, "time,a", [(0, 2), (9, 4), (15, 3)]), ["a"])
+    assert "never shows a as vacant" in said(found)
+
+
+def test_a_misspelt_room_does_not_get_the_bookings_of_all(tmp_path):
+    path = written(tmp_path, "Start,End,Room", [(9, at(10), 101), (11, at(13), 102)])
+    assert booked_hours(occupancy(path, ["102"])) == [11, 12]
+    with pytest.raises(InputError, match="there is no 103 under Room"):
+        occupancy(path, ["103"])

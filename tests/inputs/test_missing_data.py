@@ -99,3 +99,9 @@ def test_a_long_wait_in_uneven_prices_is_noted(tmp_path):
     path = written(tmp_path, "time,price", [(h, 0.2) for h in (0, 0.2, 1, 1.5, 3, 3.1, 22)])
     assert "no gap in the 18.9 h after line 7" in said(rate(path))
     assert said(rate(path, log=True)) == ""
+
+
+@pytest.mark.parametrize("code", [-999, 9999])
+def test_a_code_is_found_among_large_values_of_either_sign(tmp_path, code):
+    rows = [(h, code if h == 5 else 3000 - 140 * h) for h in range(24)]
+    assert rate(written(tmp_path, "time,EUR/MWh", rows)).at(HOURS[5]) == 2.44

@@ -74,3 +74,29 @@ def test_two_plausible_temperatures_are_refused(tmp_path, header):
 def test_an_indoor_temperature_alone_is_noted(tmp_path):
     found = weather(written(tmp_path, "time,Office temp [degC]", [(h, 21) for h in range(24)]))
     assert "is taken for the outdoor temperature" in said(found)
+
+
+@pytest.mark.parametrize(("header", "names"), [("id", [1, 2]), ("sensor", [1, 2]), ("who", "pq")])
+def test_sensors_that_take_turns_are_found_by_their_values(tmp_path, header, names):
+    rows = [(h + i / 2, names[i], (3, 21)[i], (80, 40)[i]) for h in range(24) for i in (0, 1)]
+    path = written(tmp_path, f"time,{header},temp,rh", rows)
+    with pytest.raises(InputError, match=rf"{header} tells several series apart"):
+        weather(path)
+    assert weather(path, rows={header: names[0]}).at(1800) == 3
+    for found in (table(path), rate(path, column="temp")):
+        assert f"under {header} are read as one series" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("read", "units"),
+    [(weather, ["°C", "°F"]), (rate, ["EUR/kWh", "EUR/MWh"]), (table, ["W", "kW"])],
+)
+def test_a_series_that_changes_its_unit_is_refused(tmp_path, read, units):
+    path = written(tmp_path, "time,value,unit", [(h, 5, units[h > 6]) for h in range(24)])
+    with pytest.raises(InputError, match=f"one series is in {units[0]}, {units[1]}"):
+        read(path)
+
+
+def test_the_course_of_the_day_is_not_taken_for_two_sensors(tmp_path):
+    rows = [(hour, *[("night", 2), ("day", 9)][hour // 12 % 2]) for hour in range(0, 240, 12)]
+    assert weather(written(tmp_path, "time,part,T", rows)).at(6 * 3600) == 5.5

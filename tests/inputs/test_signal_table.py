@@ -36,7 +36,7 @@ def test_dates_in_every_spelling_give_the_same_ramp(tmp_path, stamp):
 def test_the_time_is_in_the_unit_that_its_header_names(tmp_path, header, end):
     (tmp_path / "in.csv").write_text(f"Saved 2014-03-02\n{header},u\n0,0\n{end},16\n")
     assert list(run(tmp_path).timeseries["t.u"]) == list(range(16))
-    (section,) = inspect_file(tmp_path / "in.csv", {})
+    section, _ = inspect_file(tmp_path / "in.csv", {})
     assert section.rows[0][:3] == ["u", "0 s", "28800 s"]
 
 
