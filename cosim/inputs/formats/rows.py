@@ -1,7 +1,5 @@
 """The rows of a format whose layout is known, and the dataset that they make."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 from numpy.typing import NDArray
 
 from cosim.errors import InputError, suggest
@@ -22,14 +19,13 @@ from cosim.inputs.dataset import Column, Dataset, Inference, Site, Stamps, Times
 from cosim.inputs.formats.document import Document, cells_of, delimiter_of, number_in
 from cosim.inputs.formats.fields import Field
 from cosim.inputs.formats.headers import look_up, spelled
+from cosim.inputs.formats.splitting import filled_lines, is_data, split_columns
 from cosim.inputs.series import Array, first_true
-from cosim.inputs.tabular.layout import SUMMARY
 from cosim.inputs.tabular.numbers import Notation, decimal_marks
 from cosim.inputs.tabular.stated_zone import zone_of_key
 from cosim.inputs.tabular.zones import to_utc
 
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-_A_NUMBER = re.compile(r'(^|[,;\t|])[ "]*[-+]?\d')
 
 
 @dataclass(frozen=True)
@@ -56,12 +52,12 @@ class Rows:
 
         A `delimiter` of a space stands for any run of blanks, commas and semicolons.
         """
-        filled = _filled(document, format, indices)
+        filled = filled_lines(document, format, indices)
         body = [document.lines[i] for i in filled]
         delimiter = document.reading.delimiter or delimiter or delimiter_of(body[0])
         if delimiter == " ":
             body = [" ".join(line.replace(",", " ").replace(";", " ").split()) for line in body]
-        cells = dict(zip(names, _columns(body, delimiter), strict=False))
+        cells = dict(zip(names, split_columns(body, delimiter), strict=False))
         sample = {cell for line in body[:5] + body[-5:] for cell in cells_of(line, delimiter)}
         decimal = document.reading.decimal or "".join(decimal_marks(sample))
         thousands = {".": ",", ",": "."}.get(decimal)
@@ -75,7 +71,7 @@ class Rows:
         """
         line = document.lines[header]
         indices = range(header + 1, len(document.lines) if end is None else end)
-        data = (i for i in indices if _is_data(document.lines[i]))
+        data = (i for i in indices if is_data(document.lines[i]))
         names = cells_of(line.lstrip("# "), document.reading.delimiter)
         return cls.split(document, format, names, data, delimiter_of(line))
 
@@ -84,7 +80,7 @@ class Rows:
         cls, document: Document, format: str, spans: Mapping[str, tuple[int, int]], start: int = 0
     ) -> "Rows":
         """Cuts the lines from `start` on at each column's first and last position, from 1."""
-        filled = _filled(document, format, range(start, len(document.lines)))
+        filled = filled_lines(document, format, range(start, len(document.lines)))
         body = pd.Series([document.lines[i] for i in filled])
         cells = {name: body.str.slice(first - 1, last) for name, (first, last) in spans.items()}
         rows = cls(document, format, cells, np.array(filled) + 1)
@@ -209,20 +205,6 @@ def to_numbers(texts: "pd.Series[str]") -> Array:
     return np.asarray(pc.cast(numbers, pa.float64()))
 
 
-def _is_data(line: str) -> bool:
-    line = line.lstrip(' "')
-    if line[:1].isdigit():
-        return True
-    return not line.startswith("#") and not SUMMARY.match(line) and bool(_A_NUMBER.search(line))
-
-
-def _filled(document: Document, format: str, indices: Iterable[int]) -> list[int]:
-    filled = [i for i in indices if document.lines[i].strip(' \t,;|"\x1a')]
-    if not filled:
-        raise InputError(f"{document.path}: this {format} file has no rows of data.")
-    return filled
-
-
 def _listed(rows: Rows, name: str) -> list[str]:
     return rows.texts(name).tolist()
 
@@ -234,27 +216,3 @@ def _among(
     numbers = [number for value in values if (number := number_in(str(value))) is not None]
     words = texts.str.lower().isin([str(value).lower() for value in values]).to_numpy()
     return np.asarray(words | np.isin(to_numbers(texts), numbers))
-
-
-def _columns(body: list[str], delimiter: str) -> list["pd.Series[str]"]:
-    try:
-        table = _parse("\n".join(body), delimiter, len(cells_of(body[0], delimiter)))
-    except pa.ArrowInvalid:
-        table = None
-    if table is None or table.num_rows != len(body):  # the rows differ in length
-        rows = [cells_of(line, delimiter) for line in body]
-        width, even = max(map(len, rows)), io.StringIO()
-        writer = csv.writer(even, quoting=csv.QUOTE_ALL)
-        writer.writerows(row + [""] * (width - len(row)) for row in rows)
-        table = _parse(even.getvalue(), ",", width)
-    return [column.to_pandas() for column in table.columns]
-
-
-def _parse(text: str, delimiter: str, width: int) -> "pa.Table":
-    names = [str(position) for position in range(width)]
-    return pyarrow.csv.read_csv(
-        io.BytesIO(text.encode() + b"\n"),
-        pyarrow.csv.ReadOptions(column_names=names),
-        pyarrow.csv.ParseOptions(delimiter=delimiter),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-    )
