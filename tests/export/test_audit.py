@@ -90,3 +90,13 @@ def test_a_parameter_without_a_value_is_taken_only_where_it_is_set(tmp_path):
 def test_what_has_only_one_meaning_is_exported(tmp_path, body):
     fmu = export_text(tmp_path, f"model M {body} end M;")
     assert simulate_fmu(fmu, stop_time=1)["y"][-1] == pytest.approx(6)
+
+
+def test_a_class_is_found_in_a_file_of_another_name(tmp_path):
+    folder = tmp_path / "House"
+    folder.mkdir()
+    (folder / "package.mo").write_text("package House end House;")
+    (folder / "roof_2.mo").write_text("within House; model Roof Real G = 3; end Roof;")
+    (folder / "M.mo").write_text("within House; model M Roof r; output Real y = r.G; end M;")
+    fmu = export(Request(user_model(folder, "House.M"), "M", "builtin")).path
+    assert simulate_fmu(fmu, stop_time=1)["y"][-1] == 3
