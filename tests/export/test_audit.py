@@ -65,6 +65,19 @@ def test_a_parameter_of_one_room_in_an_array_reaches_its_parts(tmp_path):
     assert [result["T[1]"][0], result["T[2]"][0]] == [291, 300]
 
 
+@pytest.mark.parametrize("handed_down", ["k", "2*k - 1"])
+def test_a_parameter_that_is_handed_down_several_levels_can_be_set(tmp_path, handed_down):
+    fmu = export_text(
+        tmp_path,
+        "model M model Layer parameter Real k = 7; Real y = k; end Layer;"
+        " model Wall parameter Real k = 8; Layer layer(final k=k); end Wall;"
+        " model Room parameter Real k = 9; Wall wall(k=k); end Room;"
+        f" parameter Real k = 5; Room room(k={handed_down}), rooms[2](each k=k);"
+        " output Real y = room.wall.layer.y + rooms[2].wall.layer.y; end M;",
+    )
+    assert simulate_fmu(fmu, stop_time=1, start_values={"k": 1})["y"][-1] == 2
+
+
 def test_a_parameter_without_a_value_is_taken_only_where_it_is_set(tmp_path):
     (tmp_path / "M.mo").write_text("model M parameter Real G, A; output Real y = G*A; end M;")
     model = user_model(tmp_path / "M.mo", None)

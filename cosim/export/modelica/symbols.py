@@ -47,7 +47,8 @@ class Symbols:
         self._sources = flat.sources
         self.differences = Differences(flat.sources)
         self._declarations: dict[str, Node] = flat.data["variables"]
-        self._structural = self._structural_parameters(flat.built_in)
+        self._structural = self._structural_parameters()
+        self._built_in = flat.built_in
         self._values: dict[str, Value] = {}
         self._declaring: set[str] = set()
         self._scalars: dict[str, Scalar] = {}
@@ -102,7 +103,7 @@ class Symbols:
         """A String parameter has no effect on the solution, and any use of it is refused."""
         return self._type(name) == "String" and _is_parameter_or_constant(self._declarations[name])
 
-    def _structural_parameters(self, built_in: frozenset[str]) -> set[str]:
+    def _structural_parameters(self) -> set[str]:
         """Parameters that may have shaped the equations, so that they cannot be set later."""
         pending = [
             next((name for name in candidates if name in self._declarations), "")
@@ -112,8 +113,7 @@ class Symbols:
         pending += [
             name
             for name, declaration in self._declarations.items()
-            if "Parameter" in declaration["variability"]
-            and (self._type(name) != "Real" or without_subscripts(name) in built_in)
+            if "Parameter" in declaration["variability"] and self._type(name) != "Real"
         ]
         structural: set[str] = set()
         while pending:
@@ -173,6 +173,7 @@ class Symbols:
             or declaration["evaluate"]
             or declaration["is_protected"]
             or self._data["variable_final_flags"].get(name)
+            or without_subscripts(name) in self._built_in
         )
         return Role.CONSTANT if unsettable or name in self._structural else Role.PARAMETER
 

@@ -5,7 +5,7 @@ values of some parameters in place of their names. Each node keeps its span, whi
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from cosim.export.modelica import arrays
@@ -28,7 +28,7 @@ class Provenance:
 
     def build_in(self, written: Written) -> None:
         """Notes that the flat model holds only for this value of an expression."""
-        self.built_in |= {t.name for _, t in written.references.values() if t.path}
+        self._build_in([target for _, target in written.references.values()])
 
     def fixed_value(self, written: Written, at: Name) -> Any | None:
         """Builds an expression in, and returns its value if that can be told."""
@@ -43,8 +43,7 @@ class Provenance:
         # A record's fields and the elements of fill() are copied from where their values stand.
         copied = [text for text in self._behind(origins) if span and text.holds(span)]
         if copied:
-            for origin in origins:
-                self.build_in(origin)
+            self._build_in([t for text in origins for _, t in text.references.values()], node)
             return any(self._reads_rightly(node, text, [text], at) for text in copied)
         leaves = list(children(node))
         return bool(leaves) and all(self.comes_from(leaf, origins, at) for leaf in leaves)
@@ -56,6 +55,23 @@ class Provenance:
         if not (own and self._is_settled(node, own[0], at)):
             for child in children(node):
                 self.check_equation(child, own or statements, at)
+
+    def _build_in(self, targets: list[Instance], copy: Node | None = None) -> None:
+        """Builds in these and all that they depend on, except what `copy` still reads by name."""
+        sources = self._with_sources(targets)
+        names = list(names_in(copy)) if copy else []
+        live = [t for t in sources if any(_is_part_of(name, t) for name in names)]
+        self.built_in |= {t.name for t in sources - self._with_sources(live) if t.path}
+
+    def _with_sources(self, targets: list[Instance]) -> set[Instance]:
+        """These variables, and those that their values are computed from."""
+        pending, found = list(targets), set()
+        while pending:
+            if (target := pending.pop()) not in found:
+                found.add(target)
+                texts = self.defaults.origins(target)
+                pending += [t for text in texts for _, t in text.references.values()]
+        return found
 
     def _reads_rightly(self, node: Node, text: Written, origins: list[Written], at: Name) -> bool:
         return self._is_settled(node, text, at) or all(
@@ -76,8 +92,7 @@ class Provenance:
         if target is None or span["end"] > end:
             if kind == "Literal":
                 inside = range(span["start"], span["end"])
-                read = (t for start, (_, t) in text.references.items() if start in inside)
-                self.built_in |= {t.name for t in read if t.path}
+                self._build_in([t for start, (_, t) in text.references.items() if start in inside])
             return False
         if kind == "VarRef" and _is_part_of(content["name"]["name"], target):
             return False
@@ -91,15 +106,12 @@ class Provenance:
                 "The front end would take its value from another declaration or modifier. "
                 "Pass the value in as a parameter with a name of its own.",
             )
-        if target.path:
-            self.built_in.add(target.name)
+        self._build_in([target], node)
         return True
 
     def _stands_for(self, node: Node, target: Instance, at: Name) -> bool:
         """Tells whether an expression that rumoca put in for a name is that name's value."""
-        origins = self.defaults.origins(target)
-        texts = [*origins, *self._behind(origins)]
-        read = [t for text in texts for _, t in text.references.values()]
+        read = self._with_sources([target]) - {target}
         names = [name for name in names_in(node) if name not in self.defaults.ordinals]
         if not all(any(_is_part_of(name, t) for t in read) for name in names):
             return False
@@ -119,15 +131,10 @@ class Provenance:
         own = 0 if _is_as_declared(variable) else 1
         return not variable.path and self._sources.package_modifiers[variable.element.name] > own
 
-    def _behind(self, origins: Iterable[Written]) -> Iterator[Written]:
+    def _behind(self, origins: list[Written]) -> list[Written]:
         """The texts that give their values to the names in `origins`, and so on."""
-        pending, seen = list(origins), set()
-        while pending:
-            for _, target in pending.pop().references.values():
-                if target not in seen:
-                    seen.add(target)
-                    pending += self.defaults.origins(target)
-                    yield from self.defaults.origins(target)
+        read = [target for text in origins for _, target in text.references.values()]
+        return [text for t in self._with_sources(read) for text in self.defaults.origins(t)]
 
 
 def body(node: Node) -> Node:
