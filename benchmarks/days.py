@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +11,11 @@ from typing import Any
 from unittest.mock import patch
 
 import cosim
+from benchmarks.released import PRESENT, ROOT, Version
 from cosim.controllers.mpc.planner import Attempt, Planner
 from cosim.controllers.mpc.settings import Settings
 from cosim.controllers.mpc.situation import Situation
 
-ROOT = Path(__file__).parent.parent
 _DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data"))
 MEASURED = _DATA.is_dir()
 _DESKS = ["o1_1", "o1_2", "o1_3", "o3", "o4", "o1_4", "o1_5"]
@@ -60,11 +59,12 @@ def offices(zones: int, start: str, size: int = 5) -> Keys:
 
 @dataclass(frozen=True)
 class Measured:
-    """A run's result, wall-clock time and peak memory."""
+    """A run's result, wall-clock time, peak memory and processor time."""
 
     result: cosim.Result
     seconds: float
     peak_gigabytes: float
+    processor_seconds: float
 
     @property
     def planning(self) -> float:
@@ -78,17 +78,18 @@ def _toml(value: Any) -> str:
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value)
 
 
-def command(folder: Path, keys: Keys) -> Measured:
+def command(folder: Path, keys: Keys, version: Version = PRESENT) -> Measured:
     """Measures the whole of `cosim run`, in a process of its own."""
     out = Path(tempfile.mkdtemp(dir=folder))
-    arguments = [sys.executable, "-m", "cosim", "run", ROOT / "experiments/s3.toml", "--out", out]
+    arguments = [*version.cosim, "run", version.root / "experiments/s3.toml", "--out", out]
     arguments += [f"--set={key}={_toml(value)}" for key, value in keys.items()]
     began = perf_counter()
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"cosim run ended with status {os.waitstatus_to_exitcode(status)}")
-    return Measured(cosim.Result(out), perf_counter() - began, usage.ru_maxrss * 1024 / 1e9)
+    seconds, gigabytes = perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
+    return Measured(cosim.Result(out), seconds, gigabytes, usage.ru_utime + usage.ru_stime)
 
 
 def problems_of(out: Path, keys: Keys) -> tuple[Settings, list[Situation], list[Attempt]]:
