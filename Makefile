@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# More extras for `make test`, such as EXTRAS=cyipopt.
+# More extras for `make test`, such as EXTRAS=cyipopt,energyplus.
 EXTRAS ?=
 
 # Tools that come from conda-forge, and the packages of each. `make test-<tool>` runs the tests
@@ -33,7 +33,7 @@ paper-quick: $(VENV)/.installed
 	$(BIN)/cosim sweep experiments/paper.toml --out results/paper --days 1 $(ARGS)
 
 test: $(VENV)/.installed-dev$(EXTRAS)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto $(if $(findstring energyplus,$(EXTRAS)),--require=energyplus)
 
 # Their libraries are installed uncompiled, so the first import must be free to keep its bytecode.
 test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECODE :=

@@ -12,13 +12,13 @@ def wait_for(condition):
         time.sleep(0.05)
 
 
-def children_of(pid):
+def children_of(pid, module=b"cosim.fmi.child"):
     """The ids of the processes in which a master runs its isolated FMUs."""
     found = []
     for listed in Path(f"/proc/{pid}/task").glob("*/children"):
         with suppress(FileNotFoundError, ProcessLookupError):  # a thread may end meanwhile
             found += listed.read_text().split()
-    return [c for c in found if b"cosim.fmi.child" in Path(f"/proc/{c}/cmdline").read_bytes()]
+    return [c for c in found if module in Path(f"/proc/{c}/cmdline").read_bytes()]
 
 
 def has_ended(pid):

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from cosim import units
 from cosim.building.description import Room
 from cosim.components.source import Source, reading_of
+from cosim.energyplus.model_file import SUFFIXES as ENERGYPLUS_MODELS
+from cosim.energyplus.occupancy import read_people
 from cosim.experiment.data import Occupancy
 from cosim.experiment.data import Weather as WeatherTable
 from cosim.experiment.rates import Rate, Rates
@@ -64,13 +67,21 @@ def weather_source(weather: Weather) -> Source:
 
 
 def occupancy_source(
-    table: Occupancy, rooms: Sequence[Room], window: Window, history: float, seed: int
+    table: Occupancy,
+    rooms: Sequence[Room],
+    window: Window,
+    history: float,
+    seed: int,
+    weather: Path | None,
 ) -> Source:
     """Reads or generates each room's occupancy, from up to `history` seconds before the start."""
     window = replace(window, history=history)
     if table.file is None:
         uses = [(room.occupancy_column, room.use) for room in rooms]
         occupancy = generate_occupancy(window, seed, uses)
+    elif table.file.suffix.lower() in ENERGYPLUS_MODELS:
+        zones = [room.occupancy_column for room in rooms]
+        occupancy = read_people(table.file, weather, window, zones, table.threshold)
     else:
         reading = reading_of(OccupancyReading, "occupancy", table)
         occupancy = read_occupancy(table.file, window, reading, [r.occupancy_column for r in rooms])

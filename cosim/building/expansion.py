@@ -111,7 +111,12 @@ class Expansion(Outdoors):
         self.sources = [
             boundary.weather_source(self.weather),
             boundary.occupancy_source(
-                experiment.occupancy, self.building.rooms, window, history, run.seed
+                experiment.occupancy,
+                self.building.rooms,
+                window,
+                history,
+                run.seed,
+                experiment.weather.file,
             ),
         ]
         if self.building.in_summer:

@@ -15,6 +15,8 @@ import tomli_w
 
 from cosim import files
 from cosim.cache import cache_folder
+from cosim.energyplus.engine import engine_folders, find_engine, release
+from cosim.energyplus.weather import mild_rows
 from cosim.errors import RunError
 from cosim.export.compiler import find_compiler
 from cosim.export.libraries import installed_libraries
@@ -36,6 +38,18 @@ class Clock(Controller):
         self.x = time
 """
 _IF_ABSENT = {"OpenModelica": f"optional, for all of Modelica and its libraries. {HOW_TO_INSTALL}"}
+_LAMP = """
+Building, yard; GlobalGeometryRules, UpperLeftCorner, Counterclockwise, World;
+Timestep, 6; Schedule:Constant, on, , 1; Exterior:Lights, lamp, on, 100;
+"""
+_EPW = """LOCATION,Nowhere,-,-,-,0,45,0,0,0
+DESIGN CONDITIONS,0
+TYPICAL/EXTREME PERIODS,0
+GROUND TEMPERATURES,0
+HOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0
+COMMENTS 1,
+COMMENTS 2,
+DATA PERIODS,1,1,Data,Sunday,1/1,12/31"""
 Finding = tuple[str, str, str]
 """The part, one of ok, FAILED and absent, and a detail."""
 
@@ -48,6 +62,7 @@ def examine() -> Iterator[Finding]:
         ("OpenModelica", bool(find_omc()), _openmodelica),
         ("FMPy, in a child process", True, partial(_simulate, backend="fmpy")),
         ("PyFMI", bool(find_spec("pyfmi")), partial(_simulate, backend="pyfmi")),
+        ("EnergyPlus", bool(engine_folders()), _energyplus),
         ("PythonFMU", python_fmus_run_here(), _python_fmu),
         *(
             (
@@ -128,6 +143,21 @@ def _openmodelica(folder: Path) -> str:
     found = [f"{each.name} {each.version()}".strip() for each in installed_libraries()]
     libraries = ", ".join(found) or "none in MODELICAPATH or ~/.openmodelica/libraries"
     return f"omc {omc.version} at {omc.program}; libraries: {libraries}"
+
+
+def _energyplus(folder: Path) -> str:
+    """A lamp of 100 W has drawn 60 kJ after 10 minutes."""
+    engine = find_engine()
+    files.write_text(folder / "lamp.idf", f"Version, {release(engine.version)};{_LAMP}")
+    files.write_text(folder / "mild.epw", "\n".join([_EPW, *mild_rows(leap=False), ""]))
+    lamp = {"energyplus": "lamp.idf", "outputs": {"Electricity:Facility": "E"}}
+    document = {
+        "run": {"duration": "20min", "step": "10min"},
+        "weather": {"file": "mild.epw"},
+        "components": {"lamp": lamp},
+    }
+    _expect(_run(folder, document), "E", 60_000)
+    return f"{engine.version} in {engine.folder}"
 
 
 def _python_fmu(folder: Path) -> str:

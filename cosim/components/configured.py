@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cosim.components import clocks, controller, fmu, modelica, table
+from cosim.components import clocks, controller, energyplus, fmu, modelica, table
 from cosim.components.binding import Binding
 from cosim.components.factory import Factory
 from cosim.components.forecasts import forecast_subject
-from cosim.components.kind import Context, Loaded
+from cosim.components.kind import Context, Loaded, Site
 from cosim.components.overwrites import overwrite_notes
 from cosim.components.source import Source
 from cosim.errors import InputError, listing
 from cosim.experiment.components import ComponentTable
+from cosim.inputs.series import Origin
 from cosim.master import arithmetic
 from cosim.master.clock import Clock
 from cosim.master.system import Component
@@ -23,6 +24,7 @@ _LOADERS: dict[str, Callable[[ComponentTable, Context], Loaded]] = {
     "modelica": modelica.load,
     "controller": controller.load,
     "table": table.load,
+    "energyplus": energyplus.load,
 }
 
 
@@ -48,6 +50,7 @@ class Configured:
     """Its signals at any time, if they are known ahead."""
     notes: Sequence[str] = ()
     """What the run's summary says of it."""
+    origins: Mapping[str, Origin] = field(default_factory=dict)
 
 
 def configure(
@@ -56,11 +59,12 @@ def configure(
     order: str,
     built_in: BuiltInSignals,
     factory: Factory,
+    site: Site,
 ) -> Iterator[Configured]:
     """Yields a component for each table and each of its repeats. `order` is `run.order`."""
     for name, keys in tables.items():
         for repeat in keys.rooms or [""]:
-            context = Context(f"components.{name}", clock, factory, repeat)
+            context = Context(f"components.{name}", clock, factory, site, repeat)
             try:
                 loaded = _LOADERS[keys.component_kind](keys, context)
             except InputError as error:
@@ -72,7 +76,7 @@ def configure(
                 binding.inputs(),
                 binding.outputs(),
                 {**loaded.parameters, **binding.parameters()},
-                clock.ticks_in(keys.period or clock.step),
+                clock.ticks_in((loaded.table or keys).period or clock.step),
                 gauss_seidel=order == "gauss-seidel",
                 units=binding.units(),
                 group=name,
@@ -94,7 +98,7 @@ def configure(
             source = loaded.source and loaded.source.as_signals(component.outputs, component.units)
             remarks = (*loaded.notes, *binding.notes(), *overwrite_notes(component))
             notes = [f"{name}: {note}" for note in remarks]
-            yield Configured(component, source, notes)
+            yield Configured(component, source, notes, loaded.origins)
 
 
 def with_arithmetic(components: Sequence[Component], others: Iterable[str]) -> list[Component]:
@@ -140,7 +144,7 @@ def unbound_inputs_note(component: Component) -> str | None:
     unbound = [
         f"{name} = {float(port.start or 0):g}"
         for name, port in component.model.inputs.items()
-        if name not in component.inputs
+        if name not in component.inputs and not port.optional
     ]
     if not unbound:
         return None

@@ -17,7 +17,7 @@ from cosim.experiment.values import (
     flattened,
 )
 
-KINDS = ("fmu", "modelica", "controller", "table")
+KINDS = ("fmu", "modelica", "controller", "table", "energyplus")
 """The keys that say what a component is. Each names a file."""
 
 ByVariable = Annotated[dict[str, Any], BeforeValidator(flattened)]
@@ -35,13 +35,15 @@ class ComponentTable(ReadingKeys):
     """One of the user's components, and how it is bound to signals."""
 
     fmu: File | None = None
-    """An FMU of FMI 2.0 or 3.0. Give one of `fmu`, `modelica`, `controller` and `table`."""
+    """An FMU of FMI 2.0 or 3.0. Give it or one of the next four keys."""
     modelica: ClassInFile | None = None
     """A model to export: `Room.mo`, or `Library:Library.Room` for a class of a package folder."""
     controller: ClassInFile | None = None
     """A `cosim.Controller` to export: `file.py`, or `file.py:Class`."""
     table: File | None = None
     """A table whose columns are the outputs. Its times are dates, or count from the start."""
+    energyplus: File | None = None
+    """An EnergyPlus model, as IDF or epJSON. It runs on the run's dates and `weather.file`."""
     compiler: Compiler = "auto"
     """What builds a `modelica` model. `auto` follows `run.compiler`."""
     libraries: list[FileOrFolder] = Field(default_factory=list)
@@ -58,7 +60,7 @@ class ComponentTable(ReadingKeys):
     units: TextByVariable = Field(default_factory=dict)
     """Units of variables, which overrule declared ones. `"K difference"` takes no offset."""
     period: Duration | None = None
-    """Its own step, a whole multiple of `run.step`."""
+    """Its own step, a whole multiple of `run.step`. For `energyplus`, by default the file's."""
     start_time: Annotated[float | Literal["year"], BeforeValidator(_start_time)] | None = None
     """What its clock shows at `run.start`: seconds, or `"year"` for those since 1 January. By
     default 0."""
@@ -74,7 +76,7 @@ class ComponentTable(ReadingKeys):
     isolate: bool | None = None
     """Whether it runs in a child process. By default true for an `fmu`."""
     timeout: Duration = 60.0
-    """How long an isolated FMU may take over one step, or to terminate, by the wall clock."""
+    """How long an isolated FMU or EnergyPlus may take over one step, by the wall clock."""
     debug_logging: bool = False
     """Whether the FMU is asked for all its messages, and not only for warnings and errors."""
     interpolation: Literal["linear", "hold"] = "linear"

@@ -116,6 +116,7 @@ class Occupancy(DataFile):
     columns: list[str] | None = None
     """A column for each room, in the rooms' order. A room's own `occupancy` comes first."""
     threshold: Positive = 0.5
-    """A room is occupied while its value is at least this."""
+    """A room is occupied while its value is at least this. If `file` is an EnergyPlus model, that
+    value is the share of the zone's people who are in."""
     value_column: str | None = None
     """The occupancy column of a long table, where the file leaves doubt."""

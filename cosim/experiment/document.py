@@ -35,6 +35,11 @@ def _refuse_other_kinds(path: Path) -> None:
         kind, key = "a Python file", "controller"
     elif suffix == ".fmu":
         kind, key = "an FMU", "fmu"
+    elif suffix in (".idf", ".epjson"):
+        raise InputError(
+            f"{path} is an EnergyPlus model, not an experiment. "
+            f"`cosim init DIR --from {path} --weather FILE.epw` drafts one for it."
+        )
     else:
         return
     drafting = f"\n`cosim inspect {path}` drafts its inputs and outputs." if key == "fmu" else ""

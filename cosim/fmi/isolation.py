@@ -18,7 +18,7 @@ from cosim.fmi.model import Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
 from cosim.working_directory import WorkingDirectory
 
-_GRACE = 2.0  # s to answer after an interruption
+GRACE = 2.0  # s to answer after an interruption
 _START_UP = 60.0  # s, at least, for Python to start and for the FMU to load
 
 Call = tuple[Any, ...]
@@ -75,7 +75,7 @@ class Isolated(FmuModel):
         try:
             while True:
                 # A hurried request may be read much later, so the grace counts only waiting time.
-                deadline = min(began + timeout, max(began, request.hurried_at) + _GRACE)
+                deadline = min(began + timeout, max(began, request.hurried_at) + GRACE)
                 kind, content = child.receive(deadline - monotonic())
                 if kind != "log":
                     break
@@ -86,7 +86,7 @@ class Isolated(FmuModel):
         except ChildEnded as ending:
             self._child_has_ended = True
             hurried = request.hurried_at < math.inf
-            kind, content = "fault", _cause_of_death(ending, timeout, hurried)
+            kind, content = "fault", cause_of_death(ending, timeout, hurried)
         self._request = None
         self._log_printed(child)
         if kind == "done":
@@ -150,7 +150,7 @@ class Isolated(FmuModel):
         child, request = self._child, self._request
         if child and request:
             request.hurried_at = min(request.hurried_at, monotonic())
-            child.shorten_wait(_GRACE)
+            child.shorten_wait(GRACE)
 
     def _terminate(self) -> None:
         if not self._started:
@@ -199,9 +199,10 @@ class Isolated(FmuModel):
             self._directory = None
 
 
-def _cause_of_death(ending: ChildEnded, timeout: float, hurried: bool) -> str:
+def cause_of_death(ending: ChildEnded, timeout: float, hurried: bool) -> str:
+    """Returns why a child ended, as a clause."""
     if ending.timed_out and hurried:
-        return f"it did not answer within {_GRACE:g} s of the interruption, and was stopped"
+        return f"it did not answer within {GRACE:g} s of the interruption, and was stopped"
     if ending.timed_out:
         return f"it did not answer within its timeout of {timeout:g} s, and was stopped"
     if ending.signal_name:

@@ -48,6 +48,8 @@ class Port:
     """Whether it is declared a difference, with or without a unit."""
     unit_note: str | None = None
     """What was assumed, if its unit's name and definition disagree."""
+    optional: bool = False
+    """Whether the model decides for itself while this input is not bound."""
 
 
 class Model(ABC):

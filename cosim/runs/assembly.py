@@ -14,6 +14,7 @@ from cosim.components.factory import Factory
 from cosim.components.forecasts import Forecasts, forecast_subject
 from cosim.components.held import hold_discrete_columns
 from cosim.components.horizon import Slots
+from cosim.components.kind import Site
 from cosim.components.source import Source
 from cosim.components.takeover import Takeover, needed
 from cosim.errors import InputError
@@ -67,7 +68,10 @@ def assemble(
     clock = Clock(run.start, run.duration, run.step, run.warm_up, "start" in run.model_fields_set)
     slots = Slots(clock, control.period, control.slots)
     expansion = (Expansion if experiment.zones else Outdoors)(experiment, slots)
-    found = list(configure(experiment.components, clock, run.order, expansion.signals, factory))
+    site = Site(experiment.weather.file, experiment.timezone)
+    found = list(
+        configure(experiment.components, clock, run.order, expansion.signals, factory, site)
+    )
     signals = [*expansion.signals.units, *controls]
     parsed = with_arithmetic([each.component for each in found], signals)
     found = [replace(each, component=c) for each, c in zip(found, parsed, strict=True)]
@@ -120,7 +124,8 @@ def assemble(
     )
     wiring = Wiring(system)
 
-    origins = _origins(expansion.sources, tables, takeover)
+    read = {name: origin for each in found for name, origin in each.origins.items()}
+    origins = {**read, **_origins(expansion.sources, tables, takeover)}
     data_notes = [note for o in origins.values() if isinstance(o, Origin) for note in o.notes]
     loops = feedthrough_loops(system, wiring) if configured else ()
     return Assembly(

@@ -47,6 +47,7 @@ def idle_setting_notes(
     plants = [component for component in configured if not component.immediate]
     if experiment.run.order != "jacobi" and len(plants) < 2:
         yield "run.order has no effect, since it orders two or more plant FMUs of your own"
+    reads_weather |= any(table.energyplus for table in experiment.components.values())
     if not reads_weather and experiment.weather != Weather():
         yield "[weather] has no effect, since no component reads it"
     if not experiment.zones and (keys := list(_building_keys(experiment))):
@@ -66,6 +67,10 @@ def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator
         yield from idle(_OF_FMUS, "a table is no FMU")
         return
     yield from idle(_OF_TABLES, "it is for a `table`")
+    if table.energyplus:
+        others = [key for key in (*_OF_FMUS, "debug_logging", "start_time") if key != "timeout"]
+        yield from idle(others, "EnergyPlus is no FMU")
+        return
     if isinstance(model, DirectController):
         yield from idle(_OF_FMUS, "the controller is called directly, by control.interface")
         return

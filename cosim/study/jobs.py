@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from cosim.cache import digest, digest_of_files
+from cosim.energyplus.engine import release
+from cosim.energyplus.model_file import SUFFIXES, read_model
 from cosim.errors import InputError
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.document import as_document
@@ -18,7 +20,13 @@ from cosim.export.libraries import Library
 from cosim.export.modelica_fmu import user_model
 from cosim.slave.companions import pack_controller
 from cosim.study.modelica import ModelicaNeeds, modelica_needs
-from cosim.study.versions import OPENMODELICA, Versions, imported_libraries, installed_versions
+from cosim.study.versions import (
+    ENERGYPLUS,
+    OPENMODELICA,
+    Versions,
+    imported_libraries,
+    installed_versions,
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,7 @@ class Packer:
         self._read = cache(Path.read_bytes)
         self._imports = cache(imported_libraries)
         self._needs = cache(modelica_needs)
+        self._model = cache(read_model)
         self._versions = cache(installed_versions)
 
     def job(self, name: str, experiment: Experiment) -> Job:
@@ -106,6 +115,9 @@ class Packer:
         libraries: set[str] = {table.backend for table in experiment.components.values()}
         if experiment.run.compiler == "openmodelica":
             libraries.add(OPENMODELICA)
+        for table in experiment.components.values():
+            if table.energyplus:
+                libraries.add(ENERGYPLUS + release(self._model(table.energyplus).engine.version))
         if experiment.control.solver == "cyipopt":
             libraries.add("cyipopt")
         for name in bundles:
@@ -120,6 +132,10 @@ class Packer:
         try:
             if path.suffix == ".py":
                 folder, files = path.parent, pack_controller(path, texts, self._read)
+            elif path.suffix.lower() in SUFFIXES:
+                paths = [path, *self._model(path).companions()]
+                folder = Path(os.path.commonpath([each.parent for each in paths]))
+                files = {each.relative_to(folder).as_posix(): self._read(each) for each in paths}
             else:
                 folder, files = _with_companions(path, member)
         except OSError as error:

@@ -9,11 +9,14 @@ from importlib import metadata
 from pathlib import Path
 
 from cosim.cache import code_digest
+from cosim.energyplus.engine import engine_folders, find_engine
 from cosim.export.libraries import Library
 from cosim.export.openmodelica.program import find_omc
 
 Versions = dict[str, str]
 OPENMODELICA = "OpenModelica"
+ENERGYPLUS = "EnergyPlus "
+"""Stands before the release that a model needs."""
 MODELICA_LIBRARY = "the Modelica library "
 """Stands before a library's path. Its version is a digest of its files."""
 
@@ -38,6 +41,8 @@ def _version(name: str) -> str | None:
     if name == OPENMODELICA:
         omc = find_omc()
         return omc.version if omc else None
+    if name.startswith(ENERGYPLUS):
+        return find_engine(name.removeprefix(ENERGYPLUS)).version if engine_folders() else None
     if name.startswith(MODELICA_LIBRARY):
         library = Library(Path(name.removeprefix(MODELICA_LIBRARY)))
         return library.digest(library.data_files())[:12] if library.root.exists() else None

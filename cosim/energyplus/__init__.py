@@ -1,0 +1,1 @@
+"""Finds, prepares and steps EnergyPlus. It knows nothing of cosim's own buildings."""
