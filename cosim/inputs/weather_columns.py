@@ -139,6 +139,8 @@ def _temperatures(series: Sequence[Series]) -> tuple[list[Series], str]:
         return bare + unplaced, "its name says that it is outdoors"
     if unplaced:
         return unplaced, "no other column is named as an outdoor temperature"
+    if any(each.column.meaning for each in series):  # a format would name its temperature too
+        unnamed = []
     return [s for s, _ in named + unnamed], "no other column can be the temperature"
 
 

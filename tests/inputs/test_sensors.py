@@ -100,3 +100,10 @@ def test_a_series_that_changes_its_unit_is_refused(tmp_path, read, units):
 def test_the_course_of_the_day_is_not_taken_for_two_sensors(tmp_path):
     rows = [(hour, *[("night", 2), ("day", 9)][hour // 12 % 2]) for hour in range(0, 240, 12)]
     assert weather(written(tmp_path, "time,part,T", rows)).at(6 * 3600) == 5.5
+
+
+def test_a_known_format_without_a_temperature_gives_none(tmp_path):
+    rows = "".join(f"1;20130115{hour:02};10;3.5;20;eor\n" for hour in range(24))
+    (tmp_path / "wind.txt").write_text("STATIONS_ID;MESS_DATUM;QN_3;F;D;eor\n" + rows)
+    with pytest.raises(InputError, match="no temperature is named"):
+        weather(tmp_path / "wind.txt")
