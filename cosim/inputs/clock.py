@@ -73,8 +73,8 @@ def _building_zone(
         return zone
     if zone is not None:
         return zone
-    # A weather year from near Greenwich is in its own standard time.
-    is_local = data.is_typical_year and data.site is not None and abs(data.site.longitude) <= 11
+    # A weather year that states an offset of 0 is in its own standard time, but PVGIS's is in UTC.
+    is_local = data.is_typical_year and data.site is not None and data.format != "PVGIS"
     if not has_no_offset or (is_local and window.timezone is None):
         origin.infer("timezone", "the file's", "assumed, so its times count as written")
     elif window.timezone is not None:

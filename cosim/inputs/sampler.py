@@ -11,7 +11,7 @@ from cosim.inputs.clock import row_times
 from cosim.inputs.coverage import Samples, covering
 from cosim.inputs.dataset import Column, Dataset, Stamps
 from cosim.inputs.reading import Reading
-from cosim.inputs.sensors import labels_of, sensors_in, several_sensors, takes_turns, unit_of_rows
+from cosim.inputs.sensors import labels_of, sensors_in, several_sensors, takes_turns
 from cosim.inputs.sentinels import sentinels_in
 from cosim.inputs.series import DAY, HOUR, Array, Origin, Window, first_true
 from cosim.inputs.timeline import Order, Rows, Timeline, in_order, timeline_of
@@ -90,11 +90,6 @@ class Sampler:
         others = replace(self.data, columns=[c for c in self.data.columns if c is not but])
         if labels := sensors_in(others, self.origin, rows):
             raise several_sensors(self.data, labels, self.reading)
-
-    def refuse_mixed_units(self, samples: Samples, column: Column) -> None:
-        """Raises InputError if a column of units gives one series several."""
-        if column.unit is None and not self.reading.unit:
-            unit_of_rows(self.data, samples.timeline.rows, self.reading)
 
     def note_turns(self, samples: Samples) -> None:
         """Notes values that jump to and fro with a column of names, as merged series would."""

@@ -11,7 +11,6 @@ from cosim.inputs.columns import words_of
 from cosim.inputs.dataset import Column, Dataset
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Array, Origin
-from cosim.inputs.tabular.stated_units import is_unit
 from cosim.inputs.timeline import Rows
 
 _SENSOR = re.compile(
@@ -84,20 +83,11 @@ def several_sensors(data: Dataset, labels: Labels, reading: Reading) -> InputErr
     )
 
 
-def unit_of_rows(data: Dataset, rows: Rows, reading: Reading) -> str | None:
-    """Returns the unit that a column of units gives these rows. Raises InputError for several."""
-    for column in data.columns:
-        if _UNIT.fullmatch(words_of(column.name)):
-            labels = labels_of(column)
-            found = [labels.names[code] for code in np.unique(labels.codes[rows])]
-            found = [name for name in found if is_unit(name)]
-            if len(found) > 1 and max(map(len, found)) > 1:  # a letter may name a flat
-                raise InputError(
-                    f"{data.path}: one series is in {listing(found)}. Convert it, or keep "
-                    f'a part with {reading.key("rows")} = {{ "{column.name}" = "{found[0]}" }}.'
-                )
-            return found[0] if len(found) == 1 else None
-    return None
+def unit_of_rows(column: Column, rows: Rows) -> str | None:
+    """Returns the unit of these rows of a column, whose other rows may be in another."""
+    if column.units is None:
+        return column.unit
+    return next(filter(None, np.asarray(column.units(), dtype=object)[rows]), column.unit)
 
 
 def takes_turns(values: Array) -> bool:

@@ -94,7 +94,6 @@ def read_signal_table(
             raise InputError(f"{path}: two columns are named {name}. Rename one.")
         units[name] = column.unit
         known = _known(sampler, column, name, hold)
-        sampler.refuse_mixed_units(known, column)
         sampler.note_turns(known)
         columns.append(Curve(known.times - shift, known.corners - shift, known.values))
         if columns[-1].times[0] > -warm_up:

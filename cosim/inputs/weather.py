@@ -103,7 +103,6 @@ def _samples(sampler: Sampler, series: Series) -> Samples:
     samples = sampler.samples(series.column, series.rows, series.name, log=False)
     if not len(samples.values):
         raise InputError(f"{sampler.data.path}: {series.name} has no values.")
-    sampler.refuse_mixed_units(samples, series.column)
     return samples
 
 

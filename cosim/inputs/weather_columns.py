@@ -79,9 +79,7 @@ def weather_series(sampler: Sampler, chosen: str | None) -> list[Series]:
     series = []
     for code, name in enumerate(sensors.names):
         rows = np.flatnonzero(sensors.codes == code)
-        unit = values[0].unit
-        with suppress(InputError):  # which is raised again if this sensor is read
-            unit = unit_of_rows(data, rows, sampler.reading) or unit
+        unit = unit_of_rows(values[0], rows)
         column = replace(values[0], name=f"{values[0].name} {name}", unit=unit, meaning=None)
         series.append(Series(name, column, rows))
     return series

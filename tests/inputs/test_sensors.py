@@ -93,7 +93,7 @@ def test_sensors_that_take_turns_are_found_by_their_values(tmp_path, header, nam
 )
 def test_a_series_that_changes_its_unit_is_refused(tmp_path, read, units):
     path = written(tmp_path, "time,value,unit", [(h, 5, units[h > 6]) for h in range(24)])
-    with pytest.raises(InputError, match=f"one series is in {units[0]}, {units[1]}"):
+    with pytest.raises(InputError, match=f"in several units: {units[0]}, {units[1]}"):
         read(path)
 
 
