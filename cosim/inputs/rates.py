@@ -90,6 +90,8 @@ def rate_column(sampler: Sampler, kind: str, chosen: str | None) -> Column:
             return found[0]
         if found:
             break
+    if not any(column.is_numeric for column in data.columns):
+        raise InputError(f"{data.path}: no column holds numbers, so the {kind} cannot be read.")
     names = listing(column.name for column in found or numeric or data.columns)
     raise InputError(f"{data.path}: the {kind} could be any of {names}. Set {key}.")
 

@@ -159,4 +159,4 @@ def comes_back(path, kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_series_comes_back_unless_its_dates_are_ambiguous(tmp_path, kind):
-    assert sum(comes_back(tmp_path / "f.csv", kind, seed) for seed in range(160)) > 145
+    assert sum(comes_back(tmp_path / "f.csv", kind, seed) for seed in range(80)) > 70

@@ -106,7 +106,7 @@ class TimeFinder:
                 is_split = clocks and self._has_no_time(place)
                 return TimeColumns("date", place, {"clock": clocks[0]} if is_split else {})
             if (form := self._count_form(place)) == start.form:
-                return TimeColumns(form, place)
+                return TimeColumns(form, place, {"clock": clocks[0]} if clocks else {})
         if name and not clocks:
             return TimeColumns("date", ends[0])
         return TimeColumns("clock", clocks[0]) if clocks else None
@@ -133,6 +133,9 @@ class TimeFinder:
             named = [place for place, name in enumerate(header) if test(name.lower())] or [0]
             is_whole = len(" ".join(self._cells[named[0]][:1]).split()) >= len(form.split())
             named = named[:1] if is_whole else named
+        if form == "serial":
+            among = named if self._reading.time_columns else list(range(len(self._words)))
+            return self._counting(form, named[0], among)
         return TimeColumns(form, named[0], others=named[1:])
 
     def _dated(self, among: list[int], is_named: bool) -> TimeColumns | None:
@@ -145,17 +148,22 @@ class TimeFinder:
         main = dated[0] if is_named else self._preferred(dated)
         if not self._has_no_time(main):
             return TimeColumns("date", main)
+        return TimeColumns("date", main, self._time_of_day(main, among, is_named))
+
+    def _time_of_day(self, main: int, among: list[int], is_named: bool) -> dict[str, int]:
+        """Returns the columns that give a time of day to the dates in `main`."""
+        among = [place for place in among if place != main]
         # Clock times that lie before the date belong to it only if none follows.
         clocks = [place for place in among if self._mostly(place, _starts_with_clock)]
         clocks.sort(key=lambda p: (bool(END.search(self._words[p])), p < main))
         if clocks:
-            return TimeColumns("date", main, {"clock": clocks[0]})
+            return {"clock": clocks[0]}
         repeats = max(Counter(self._cells[main]).values()) > 1
         parts = self._parts(among, ("hour", "period", "minute", "second"))
         is_timed = (repeats or is_named) and ("hour" in parts or "period" in parts)
         if is_timed:
             parts.pop("period" if "hour" in parts else "hour", None)
-        return TimeColumns("date", main, parts if is_timed else {})
+        return parts if is_timed else {}
 
     def _preferred(self, dated: list[int]) -> int:
         """Of several columns of dates, a start; then the one that needs the least guessing."""
@@ -209,8 +217,15 @@ class TimeFinder:
         named += [place for place in among if START.search(self._words[place])]
         for place in named or among[:1]:
             if form := self._count_form(place):
-                return TimeColumns(form, place)
+                return self._counting(form, place, among)
         return None
+
+    def _counting(self, form: str, main: int, among: list[int]) -> TimeColumns:
+        """A spreadsheet's whole days may have their time of day in another column."""
+        numbers = (Notation().number(cell) or 0 for cell in self._cells[main])
+        are_days = form == "serial" and not any(number % 1 > 0 for number in numbers)
+        is_named = bool(self._reading.time_columns)
+        return TimeColumns(form, main, self._time_of_day(main, among, is_named) if are_days else {})
 
     def _count_form(self, place: int) -> str | None:
         """Returns the `time_format` of a column that counts seconds or days from a fixed date."""

@@ -116,11 +116,11 @@ class TimeReader:
         grid = self._grid
         if "%" in columns.form:
             return stamps.read_formatted(map(grid.column, columns.positions), columns.form)
-        if columns.form.startswith(("unix", "serial")):
-            return stamps.read_counted(self._numbers(columns.main), columns.form)
         parts = {name: self._numbers(p) for name, p in columns.parts.items() if name != "clock"}
         if columns.form == "parts":
             written = Written(days_from(parts))
+        elif columns.form.startswith(("unix", "serial")):
+            written = stamps.read_counted(self._numbers(columns.main), columns.form)
         else:
             texts = self._starts(grid.column(columns.main))
             written = stamps.read_dated(texts, self._order, columns.form == "yearless")
