@@ -62,7 +62,7 @@ def export(request: Request) -> Export:
     libraries = used_libraries(request.model.roots, request.libraries)
     if request.compiler == BUILT_IN:
         path = _with_given(_with_libraries(request.model, libraries), request)
-        return Export(path, notes=start_notes(path, request.parameters))
+        return _as_export(path, request, 'Set `compiler = "auto"` to turn to OpenModelica.')
     if request.compiler == "openmodelica":
         return _by_omc(request, libraries)
     try:
@@ -77,7 +77,7 @@ def export(request: Request) -> Export:
     else:
         fixed = _fixed_parameters(path, request.parameters)
         if not fixed or find_omc() is None:
-            return Export(path, notes=start_notes(path, request.parameters))
+            return _as_export(path, request, f"OpenModelica can build it in. {HOW_TO_INSTALL}")
         cause = f"its FMU would not let {fixed[0]} be set."
     built = _by_omc(request, libraries)
     note = f"built by OpenModelica, since the built-in export declined: {cause.rstrip('.')}"
@@ -93,6 +93,16 @@ def needs_omc(request: Request) -> bool:
         return bool(_fixed_parameters(_by_built_in(request, libraries), request.parameters))
     except InputError:
         return True
+
+
+def _as_export(fmu: Path, request: Request, remedy: str) -> Export:
+    """Returns the built-in export's FMU with its notes, if it lets the parameters be set."""
+    if fixed := _fixed_parameters(fmu, request.parameters):
+        raise InputError(
+            f"{fixed[0]} cannot be set, since it shapes the model, is a constant or is computed "
+            f"from other parameters. Change it in the model.\n{remedy}"
+        )
+    return Export(fmu, notes=start_notes(fmu, request.parameters))
 
 
 def _with_libraries(model: ModelSource, libraries: Sequence[Library]) -> ModelSource:

@@ -54,6 +54,9 @@ def test_only_the_parameters_that_shaped_the_model_are_constants(tmp_path):
     variables = read_model_description(fmu).modelVariables
     settable = {variable.name for variable in variables if variable.causality == "parameter"}
     assert settable == {"gain", "layers[1]", "layers[2]"}
+    request = Request(user_model(tmp_path / "M.mo", None), "M", "builtin", parameters={"area": 0})
+    with pytest.raises(InputError, match="area cannot be set, since it shapes the model"):
+        export(request)
 
 
 def test_a_parameter_of_one_room_in_an_array_reaches_its_parts(tmp_path):
