@@ -28,6 +28,14 @@ class SetPoints:
 
 
 @dataclass(frozen=True)
+class Thermostat(SetPoints):
+    """A room's set points, with its own for the other hours."""
+
+    setback_heat: Value = quantity("degC", "Set point for heating at other times")
+    setback_cool: Value = quantity("degC", "Set point for cooling at other times")
+
+
+@dataclass(frozen=True)
 class Zone(SetPoints):
     """A zone's set points and gain, and the sums over its rooms that the heating curve uses."""
 
@@ -66,7 +74,7 @@ class Schedule(Seasonal):
         zones = len(rooms_per_zone)
         self._zone_of_room = np.repeat(range(zones), rooms_per_zone)
         declare_group(self, "zone", Zone, shape=(zones,))
-        declare_group(self, "thermostat", SetPoints, shape=(thermostats,))
+        declare_group(self, "thermostat", Thermostat, shape=(thermostats,))
         declare_group(self, "schedule", Rules)
         declare_group(self, "ahu", AirHandlerLimits)
         declare_group(self, "air", thermal.Air)
@@ -85,7 +93,7 @@ class Schedule(Seasonal):
         """Reads the parameters, and clears the flow controllers."""
         seasons = self.values_by_season()
         self._seasons = [read_group(values, "zone", Zone) for values in seasons]
-        self._thermostats = [read_group(values, "thermostat", SetPoints) for values in seasons]
+        self._thermostats = [read_group(values, "thermostat", Thermostat) for values in seasons]
         self._rules = read_group(vars(self), "schedule", Rules)
         self._ahu = read_group(vars(self), "ahu", AirHandlerLimits)
         self._air = read_group(vars(self), "air", thermal.Air)
@@ -140,7 +148,8 @@ class Schedule(Seasonal):
         """Returns the set points for heating and for cooling in that time, in °C."""
         if self._is_open(since, until + self._rules.warm_up * _HOUR):
             return in_hours.T_heat, in_hours.T_cool
-        return self._rules.setback_heat, self._rules.setback_cool
+        others = in_hours if isinstance(in_hours, Thermostat) else self._rules
+        return others.setback_heat, others.setback_cool
 
     def _reset_supply(self, T: Array, warmest: Array, since: float, until: float) -> None:
         """Chooses the supply temperature of a hold.

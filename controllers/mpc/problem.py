@@ -142,7 +142,12 @@ def _add_equipment(m: Model, s: Settings) -> None:
 def _add_temperatures(model: Model, s: Settings) -> None:
     """Adds the room temperatures. Their soft limits bound one part of T, and so need no rows."""
     m = model
-    m.T_within_limits = pyo.Var(m.rooms, m.slots, bounds=(s.control.T_min, s.control.T_max))
+
+    def limits(_: Model, j: int, k: int) -> tuple[Any, Any]:
+        room = s.room_control
+        return s.control.T_min + room.T_min_shift[j], s.control.T_max + room.T_max_shift[j]
+
+    m.T_within_limits = pyo.Var(m.rooms, m.slots, bounds=limits)
     m.below_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
     m.above_limit = pyo.Var(m.rooms, m.slots, bounds=(0, None))
 

@@ -78,7 +78,8 @@ def _allowed(
     comfort, rooms, control = settings.comfort, settings.room_control, settings.control
     low = (rooms.pmv_low - comfort.pmv(0.0)) / comfort.temperature - excess_if_cold + margin
     high = (rooms.pmv_high - comfort.pmv(0.0, fan)) / comfort.temperature - excess_if_warm - margin
-    limits = control.T_min + min(margin, 0), control.T_max - min(margin, 0)
+    lowest, highest = control.T_min + rooms.T_min_shift, control.T_max + rooms.T_max_shift
+    limits = lowest + min(margin, 0), highest - min(margin, 0)
     low, high = np.where(in_band, low, -np.inf), np.where(in_band, high, np.inf)
     return low.clip(*limits), high.clip(*limits)
 

@@ -107,6 +107,8 @@ class RoomControl:
     pmv_high: Value = quantity("1", "Upper edge of the room's band")
     estimate_disturbance: Value = quantity("1", "1 to estimate the heat that the model misses")
     desks: Value = quantity("1", "Number of SPOTs, which act alike", default=1.0)
+    T_min_shift: Value = quantity("K", "How far its lowest temperature is above T_min", default=0.0)
+    T_max_shift: Value = quantity("K", "The same for its highest and T_max", default=0.0)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.building.signals import CENTRAL_USES, HEATING_ELECTRICITY, SPOT_USES
+from cosim.building.signals import CENTRAL_USES, COOLING_FUEL, HEATING_ELECTRICITY, SPOT_USES
 from cosim.fmi.model import Array
 from cosim.master.clock import Clock
 
@@ -33,10 +33,12 @@ class Bill:
         hours, power = self._step / 3600, {use: column(f"power.{use}") for use in self._energy}
         for use, values in power.items():
             self._energy[use] += float(values.sum()) * hours
-        electric_heating = column(HEATING_ELECTRICITY) if self._has_electric_heating else 0.0
-        heat = power.pop("heating") - electric_heating
+        moved: Array | float = 0.0  # from heat to electricity
+        if self._has_electric_heating:
+            moved = column(HEATING_ELECTRICITY) - column(COOLING_FUEL)
+        heat = power.pop("heating") - moved
         others = np.sum(list(power.values()), axis=0)
-        carriers = {"heat": heat, "electricity": others + electric_heating}
+        carriers = {"heat": heat, "electricity": others + moved}
         for carrier, values in carriers.items():
             self._carriers[carrier] += float(values.sum()) * hours
         for name, sums in self._sums.items():

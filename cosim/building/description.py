@@ -51,6 +51,8 @@ class Room:
     windows: Sequence[equipment.Window]
     band: tuple[float, float]
     """In PMV."""
+    limits: tuple[float, float]
+    """In °C."""
     occupancy_column: str
     use: str
     model: tables.RoomModel | None
@@ -153,6 +155,7 @@ def _zone(zone: tables.Zone, comfort: Comfort, ahu: Ahu, spots: bool) -> Zone:
             cooling=_unit(room.cooling or equipment.Cooling(), room.size, ahu.cooling_efficiency),
             windows=room.windows,
             band=_band(room, comfort),
+            limits=room.limits or comfort.limits,
             occupancy_column=room.occupancy or room.name,
             use=room.use,
             model=room.model,

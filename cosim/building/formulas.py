@@ -70,7 +70,7 @@ def formulas(building: Building, units: Mapping[str, Unit], ticks: int) -> Itera
     zeros = formula("rooms without a SPOT", [], idle, lambda *_: np.zeros(len(idle)))
     yield replace(zeros, period=ticks)
     if building.thermostat_rooms:
-        unused = ["heating_electricity", *(() if on_air else CENTRAL_USES)]
+        unused = ["heating_electricity", "cooling_fuel", *(() if on_air else CENTRAL_USES)]
         meters = [f"energy.{use}" for use in unused]
         zeros = formula("central meters at rest", [], meters, lambda *_: np.zeros(len(meters)))
         yield replace(zeros, period=ticks)

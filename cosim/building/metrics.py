@@ -47,8 +47,8 @@ class Metrics:
         low, high = np.moveaxis(self._bands[season], -1, 0)
         outside = occupied * np.maximum(np.maximum(low - pmv, pmv - high), 0)
         outside_in_kelvin = outside / self._pmv_per_kelvin[season, None]
-        comfort, T = self._comfort, each_room("T")
-        past_limits = np.abs(T - T.clip(*comfort.limits))
+        T = each_room("T")
+        past_limits = np.abs(T - T.clip(*np.transpose([room.limits for room in self._rooms])))
         for name, samples in {
             "occupied": occupied,
             "outside": outside > 0,

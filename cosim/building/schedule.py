@@ -30,7 +30,7 @@ def schedule(building: Building, keys: Schedule, clock: Clock, factory: Factory)
 
     def of_season(season: Building) -> dict[str, float]:
         zones = [_zone(season, zone, keys) for zone in season.air_zones]
-        rooms = [_set_points(season, [room], keys) for room in season.thermostat_rooms]
+        rooms = [_thermostat(season, room, keys) for room in season.thermostat_rooms]
         return fmi_parameters({"zone": zones, "thermostat": rooms})
 
     parameters = seasonal_parameters(building, of_season) | fmi_parameters(
@@ -71,6 +71,12 @@ def _set_points(building: Building, rooms: Sequence[Room], keys: Schedule) -> di
     # Bands that have nothing in common share the distance.
     middle = (low + high) / 2
     return {"T_heat": min(low + inward, middle), "T_cool": max(high - inward, middle)}
+
+
+def _thermostat(building: Building, room: Room, keys: Schedule) -> dict[str, float]:
+    low, high = room.limits
+    setback = {"setback_heat": low + keys.margin, "setback_cool": high - keys.margin}
+    return _set_points(building, [room], keys) | setback
 
 
 def _zone(building: Building, zone: Zone, keys: Schedule) -> dict[str, float]:

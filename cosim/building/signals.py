@@ -15,6 +15,8 @@ CENTRAL_USES = ("heating", "cooling", "fan")
 SPOT_USES = ("spot_heater", "spot_fan")
 HEATING_ELECTRICITY = "heating.electricity"
 """The part of `power.heating` that is electricity, in a building with thermostats."""
+COOLING_FUEL = "cooling.fuel"
+"""The part of `power.cooling` that is not electricity there, such as district cooling."""
 ROOM_METERS = {
     "power.heating": "energy.room_heating",
     "power.cooling": "energy.room_cooling",
@@ -57,11 +59,10 @@ def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSi
 
 def central_commands(building: Building) -> dict[str, Control]:
     """Returns the supervisor's commands, each with its value at rest and its physical range."""
-    at_rest = [Control(start=limit, low=-273.15) for limit in building.comfort.limits]
     return air_commands(building) | {
-        signal: control
+        signal: Control(start=limit, low=-273.15)
         for room in building.thermostat_rooms
-        for signal, control in zip(set_points(room), at_rest, strict=True)
+        for signal, limit in zip(set_points(room), room.limits, strict=True)
     }
 
 
@@ -130,6 +131,7 @@ def _meters(building: Building) -> Mapping[str, list[str]]:
         meters[f"power.{use}"] = [f"{room.name}.{use}_energy" for room in building.spot_rooms]
     if building.thermostat_rooms:
         meters[HEATING_ELECTRICITY] = ["energy.heating_electricity"]
+        meters[COOLING_FUEL] = ["energy.cooling_fuel"]
         for power, meter in ROOM_METERS.items():
             meters[power].append(meter)
     return meters

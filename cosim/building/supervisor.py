@@ -116,7 +116,7 @@ def supervisor_parameters(
     T_min, T_max = building.comfort.limits
 
     def of_season(season: Building) -> dict[str, float]:
-        rooms = [_room_control(room, control, takeover) for room in season.rooms]
+        rooms = [_room_control(season, room, control, takeover) for room in season.rooms]
         return fmi_parameters({"room_control": rooms, "comfort": asdict(season.comfort.pmv_model)})
 
     return seasonal_parameters(building, of_season) | fmi_parameters(
@@ -192,7 +192,9 @@ def _curve(room: Room) -> list[dict[str, float]]:
     ]
 
 
-def _room_control(room: Room, control: Control, takeover: Takeover) -> dict[str, float]:
+def _room_control(
+    building: Building, room: Room, control: Control, takeover: Takeover
+) -> dict[str, float]:
     uncertain = room.model is not None or is_swapped(room, takeover)
     estimate = {"auto": uncertain, "always": True, "never": False}[control.estimate_disturbance]
     low, high = room.band
@@ -202,4 +204,6 @@ def _room_control(room: Room, control: Control, takeover: Takeover) -> dict[str,
         "pmv_high": high,
         "estimate_disturbance": estimate,
         "desks": room.desks,
+        "T_min_shift": room.limits[0] - building.comfort.limits[0],
+        "T_max_shift": room.limits[1] - building.comfort.limits[1],
     }

@@ -57,8 +57,8 @@ def _limits(experiment: Experiment) -> Iterator[Range]:
         for name in ("ahu", *on_air):
             yield f"{name}.flow", 0, ahu.flow_max
     # A room that starts outside the limits needs time to get in.
-    allowed = (*experiment.comfort.limits, experiment.run.initial_temperature)
     for room in experiment.rooms:
+        allowed = (*(room.limits or experiment.comfort.limits), experiment.run.initial_temperature)
         yield f"{room.name}.T", min(allowed) - margin, max(allowed) + margin
         yield f"{room.name}.heater", 0, 1
         yield f"{room.name}.fan", 0, experiment.spot.fan_max

@@ -266,8 +266,24 @@ def identify(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where the examples go.")]) -> None:
-    """Write the example experiments into a folder."""
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where the files go.")],
+    model: Annotated[
+        Path | None, typer.Option("--from", help="An EnergyPlus model to draft an experiment for.")
+    ] = None,
+    weather: Annotated[Path | None, typer.Option(help="That model's EPW file.")] = None,
+) -> None:
+    """Write the example experiments into a folder, or a draft for an EnergyPlus model."""
+    if (model is None) != (weather is None):
+        raise InputError("A draft needs both --from FILE.idf and --weather FILE.epw.")
+    if model and weather:
+        from cosim.draft.command import write_draft
+
+        path, draft = write_draft(folder, model, weather)
+        desks = sum(room.desks for room in draft.rooms)
+        print(f"{path}: rooms {len(draft.rooms)}, desks {desks}. Its comments say what is assumed.")
+        print(f"Next: cosim identify {path} --out {folder / 'fitted.toml'}")
+        return
     from cosim.cli.scaffold import write_examples
 
     for path in write_examples(folder):

@@ -14,6 +14,9 @@ from cosim.errors import InputError, listing, suggest
 from cosim.fmi.model import Array
 from cosim.inputs.series import Occupancy, Origin, Window
 
+WHOLE_BUILDING = "whole building"
+"""Stands in a zone's place for the people of all zones."""
+
 
 def people_schedules(found: Survey) -> list[str]:
     """Returns the names of the schedules that people follow."""
@@ -21,18 +24,17 @@ def people_schedules(found: Survey) -> list[str]:
 
 
 def presence(found: Survey, schedules: Mapping[str, Array], zones: Sequence[str]) -> Array:
-    """Returns the share of each zone's people who are in, by step and zone.
-
-    A zone without people, such as a corridor, takes the share of the whole building.
-    """
+    """Returns the share of each zone's people who are in, by step and zone."""
 
     def share(zone: str) -> Array:
-        groups = [people for people in found.people if people.number > 0]
-        groups = [people for people in groups if people.zone == zone.upper()] or groups
+        groups = [p for p in found.people if zone in (WHOLE_BUILDING, p.zone) and p.number > 0]
+        if not groups:
+            return np.zeros_like(next(iter(schedules.values())))
         counts = [people.number * found.zones[people.zone].multiplier for people in groups]
         return np.asarray(np.average([schedules[people.schedule] for people in groups], 0, counts))
 
-    return np.column_stack([share(zone) for zone in zones]).round(9)
+    keys = [zone if zone == WHOLE_BUILDING else zone.upper() for zone in zones]
+    return np.column_stack([share(zone) for zone in keys]).round(9)
 
 
 def require_people(model: ModelFile, found: Survey) -> None:
@@ -52,7 +54,7 @@ def read_people(
     found = survey(model, weather)
     require_people(model, found)
     for zone in zones:
-        if zone.upper() not in found.zones:
+        if zone != WHOLE_BUILDING and zone.upper() not in found.zones:
             known = (each.name for each in found.zones.values())
             raise InputError(f"occupancy: {path} has no zone {zone}. {suggest(zone, known)}")
     if threshold > 1:

@@ -15,7 +15,7 @@ from cosim.errors import InputError
 from cosim.fmi.model import Array, Fault
 from cosim.inputs.series import DAY
 
-_KEPT = ("Version", "Building", "GlobalGeometryRules", "RunPeriodControl:", "Schedule")
+_KEPT = ("Version", "GlobalGeometryRules", "RunPeriodControl:", "Schedule")
 
 
 def schedule_values(
@@ -41,7 +41,9 @@ def schedule_values(
                 process.first_values()
                 return process.advance(steps, ()).tobytes()
             except Fault as fault:
-                raise InputError(f"{model.path}: its schedules cannot be read: {fault}") from None
+                raise InputError(
+                    f"the schedules of {model.path.name} cannot be read: {fault}"
+                ) from None
 
     key = ["EnergyPlus schedules", model.digest(), text, *weather.header, *names]
     return np.frombuffer(remembered(key, simulate)).reshape(steps, len(names))

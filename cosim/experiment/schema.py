@@ -21,7 +21,7 @@ from cosim.experiment.zones import Room, Zone
 
 FORMAT = 1
 MAX_ROOMS, MAX_STEPS, MAX_SLOTS, MAX_PLAN_SIZE = 2000, 10**8, 2016, 100_000
-_RESERVED = (
+RESERVED = (
     "ahu",
     "emissions",
     "prices",
@@ -169,7 +169,7 @@ class Experiment(Table):
                 raise ValueError(
                     f"zones: {name} is used twice. Each zone and room needs its own name"
                 )
-            if name in _RESERVED:
+            if name in RESERVED:
                 raise ValueError(
                     f"zones: the name {name} is taken by built-in signals. Choose another"
                 )

@@ -85,6 +85,9 @@ class Room(Table):
     """The room's own band, in PMV."""
     temperature: CelsiusBand | None = None
     """The room's own band, in °C. Give this or `pmv`."""
+    limits: CelsiusBand | None = None
+    """The range that it keeps at all times, °C, in place of `comfort.limits`. It needs a
+    thermostat."""
     occupancy: str | None = None
     """The occupancy column. By default the room's name."""
     use: Literal["office", "meeting"] = "office"
@@ -120,6 +123,10 @@ class Zone(Table):
                 raise ValueError(
                     f'should have equipment = "thermostats", since {room.name} has its own '
                     "heating or cooling"
+                )
+            if self.equipment == "air" and room.limits:
+                raise ValueError(
+                    f'should have equipment = "thermostats", since {room.name} has its own limits'
                 )
             if room.desks > 1 and not room.spot:
                 raise ValueError(f"should give {room.name} spot = true, since it has several desks")

@@ -10,6 +10,7 @@ from cosim.fmi.model import Array
 
 _BEYOND_THE_BAND = 2.0  # K
 _DEAD_BAND = 1.0  # K
+_WIDEST_BAND = 4.0  # K, of a room that only heats or only cools, whose band may be open
 _FLOATING_SHARE = 0.25
 _SHORTEST_HOLD, _LONGEST_HOLD = 0.5, 6.0  # h
 
@@ -54,12 +55,16 @@ class RandomCommands:
         hours = _SHORTEST_HOLD * (_LONGEST_HOLD / _SHORTEST_HOLD) ** random.random(count)
         spell = np.cumsum(np.ceil(hours * 3600 / seconds)).searchsorted(np.arange(count), "right")
         level, floats = random.random(count)[spell], random.random(count)[spell] < _FLOATING_SHARE
-        lowest, highest = comfort.limits
         pmv_at_zero = comfort.pmv_model.pmv(0.0)
         pmv_per_kelvin = comfort.pmv_model.pmv(1.0) - pmv_at_zero
         values = {}
         for room in self._building.thermostat_rooms:
+            lowest, highest = room.limits
             low, high = (np.array(room.band) - pmv_at_zero) / pmv_per_kelvin
+            if not room.cooling.capacity:
+                high = min(high, low + _WIDEST_BAND)
+            elif not room.heating.capacity:
+                low = max(low, high - _WIDEST_BAND)
             low, high = np.clip([low - _BEYOND_THE_BAND, high + _BEYOND_THE_BAND], lowest, highest)
             T_heat = low + level * max(high - low - _DEAD_BAND, 0)
             for_heating, for_cooling = set_points(room)

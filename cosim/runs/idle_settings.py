@@ -44,6 +44,7 @@ def idle_setting_notes(
                 yield from _component_notes(name, table, models[repeat])
         if left_out := [repeat for repeat in repeats if repeat not in models]:
             yield f"left out, since there is no SPOT to command: {listing(left_out)}"
+    yield from _people_notes(experiment, configured)
     plants = [component for component in configured if not component.immediate]
     if experiment.run.order != "jacobi" and len(plants) < 2:
         yield "run.order has no effect, since it orders two or more plant FMUs of your own"
@@ -52,6 +53,17 @@ def idle_setting_notes(
         yield "[weather] has no effect, since no component reads it"
     if not experiment.zones and (keys := list(_building_keys(experiment))):
         yield f"there are no zones, so these have no effect: {listing(keys)}"
+
+
+def _people_notes(experiment: Experiment, configured: Sequence[Component]) -> Iterator[str]:
+    for component in configured if experiment.zones else ():
+        model = experiment.components[component.group].energyplus
+        is_told = any(signal.endswith(".occupancy") for signal in component.signals_read)
+        if model and model != experiment.occupancy.file and not is_told:
+            yield (
+                f"{component.group}: [occupancy] has no effect on the model, which keeps its own "
+                f'people. To judge comfort by those, set occupancy.file = "{model.name}"'
+            )
 
 
 def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""`cosim init --from`: drafts an experiment for an EnergyPlus model."""
