@@ -21,7 +21,7 @@ from cosim.inputs.tabular.numbers import is_number
 from cosim.inputs.tabular.texts import BadCell, Texts
 
 _CELLS_AT_ONCE = 2**26
-_BLOCK = 2**22
+_BLOCK = 2**20
 _NO_ROW = re.compile(rb'\n(?:#[^\n]*|[ \t;,|"]*)(?=\n)')
 
 
@@ -133,7 +133,7 @@ class Grid:
                     f"{self.path}:{line}: this row has {len(cells)} cells, but the header has "
                     f"{width}."
                 )
-            if len(record) > _BLOCK // 8:
+            if len(record.encode()) > _BLOCK // 2:
                 raise InputError(f"{self.path}:{line}: this line is too long for a table's row.")
             writer.writerow((cells + [""] * width)[:width])
             lines.append(line)
