@@ -8,10 +8,40 @@ import numpy as np
 import pandas as pd
 
 import cosim
-from benchmarks.days import ROOT, SUMMER, WINTER, mixed_bands
+from benchmarks.days import ROOT, SUMMER, WINTER, Keys, mixed_bands
 from benchmarks.figure import Figure
 
 DAYS = 100
+_HEAT_PUMP = {"efficiency": [[-15, 1.5], [7, 3.8]], "carrier": "electricity"}
+
+
+def own_equipment(random: np.random.Generator) -> Keys:
+    """Returns keys that give one zone or both thermostats, with light and wrong models."""
+    keys: Keys = {"zones.0.equipment": "thermostats"}
+    if random.random() < 0.5:
+        keys["zones.1.equipment"] = "thermostats"
+    light = {"capacity": 150, "envelope": 0.03, "load": 0.5, "daily_gains": [0.3, -0.2] * 12}
+    light |= {"mass_capacity": 20_000, "mass_conductance": 1.0}
+    for j in range(5):
+        room, capacities = f"zones.0.rooms.{j}", random.choice([0, 0.5, 4, 50], 2).tolist()
+        keys[f"{room}.heating"] = {"capacity": capacities[0]} | (_HEAT_PUMP if j % 2 else {})
+        keys[f"{room}.cooling"] = {"capacity": capacities[1], "efficiency": 3}
+        keys[f"{room}.desks"] = int(random.choice([1, 1, 4, 40]))
+        if random.random() < 0.4:
+            keys[f"{room}.model"] = light
+    return keys
+
+
+def plant_limits(random: np.random.Generator) -> Keys:
+    """Returns keys for limits from loose to impossible, and for prices of moves and peaks."""
+    return {
+        "ahu.heating_max": float(random.choice([0, 3, 15, 100])),
+        "ahu.cooling_max": float(random.choice([0, 3, 15])),
+        "ahu.flow_ramp": float(random.choice([0.02, 0.3, 2])),
+        "control.move_weight": float(random.choice([0, 0.02, 1])),
+        "control.objective": "cost",
+        "prices": {"heat": 0.08, "electricity": 0.2, "demand": float(random.choice([0, 0.5, 15]))},
+    }
 
 
 def varied_day(number: int, folder: Path) -> dict[str, float]:
@@ -41,6 +71,8 @@ def varied_day(number: int, folder: Path) -> dict[str, float]:
         "control.strategy": str(random.choice(["SA", "SA", "NS", "SU"])),
         "control.penalty": str(random.choice(["linear", "product"])),
         "control.baseline": "none",
+        **(own_equipment(random) if number % 7 in (1, 3, 5) else {}),
+        **(plant_limits(random) if number % 7 in (2, 3, 6) else {}),
     }
     return dict(cosim.run(ROOT / "experiments/s3.toml", folder / str(number), keys).summary["mpc"])
 

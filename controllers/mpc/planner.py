@@ -12,7 +12,7 @@ from ..nlp.reduced import Point
 from . import searches
 from .set_points import FirstSlot
 from .settings import Settings, Structure
-from .situation import Commands, Situation, parameters
+from .situation import Commands, Situation, parameters, where_bands_hold
 from .task import NEGLIGIBLE, Task
 
 _NO_HEAT = 1e-3  # kW; an interior-point solver never quite reaches zero
@@ -34,6 +34,10 @@ class Attempt:
     """By room and slot, how far in PMV the plan leaves the band or the limits."""
     first_slot: FirstSlot | None
     """What the plan expects of each room. It is None after a failure."""
+    T: Array | None
+    """The temperatures that it expects, by room and slot, in °C."""
+    power: float
+    """The kW that it expects to be drawn in the first slot."""
 
 
 def _build_problem(structure: Structure) -> Any:
@@ -83,11 +87,15 @@ class Planner:
             if best.succeeded
             else np.zeros_like(now.occupancy),
             self._first_slot(best.point) if best.succeeded else None,
+            self._temperatures(best.point) if best.succeeded else None,
+            float(nlp.constraints.unpack(task.rows(best.point.x))["first_power"])
+            if best.succeeded
+            else 0.0,
         )
 
     def _shifted(self, point: Point, now: Situation) -> Point:
         """Returns the plan one slot later, with its last slot repeated."""
-        unmoved = {"worst", "worst_of_the_zone"}  # they have no slots
+        unmoved = {"worst", "worst_of_the_zone", "first_power", "peak_rise"}  # they have no slots
         if now.supply_in_force is not None:
             unmoved.add("held_supply")  # the same hold goes on
 
@@ -109,9 +117,13 @@ class Planner:
         reuse = self.settings.ahu.reuse_max * mixed_share
         return Commands(plan["held_supply"][0], reuse, plan["flow"][:, 0])
 
+    def _temperatures(self, point: Point) -> Array:
+        plan = self._nlp.variables.unpack(point.x)
+        return np.asarray(plan["T_within_limits"] - plan["below_limit"] + plan["above_limit"])
+
     def _first_slot(self, point: Point) -> FirstSlot:
         plan, structure = self._nlp.variables.unpack(point.x), self.settings.structure
-        T = plan["T_within_limits"] - plan["below_limit"] + plan["above_limit"]
+        T = self._temperatures(point)
         excess, fan, heat = np.zeros((3, structure.rooms))
         spots = list(structure.spot_rooms)
         excess[spots], fan[spots] = plan["excess"][:, 0], plan["fan"][:, 0]
@@ -120,14 +132,13 @@ class Planner:
 
     def _distance_outside(self, task: Task, x: Array) -> Array:
         """Returns how far, in PMV, a plan is outside the band or the limits, by room and slot."""
-        plan, rows = self._nlp.variables.unpack(x), self._nlp.constraints.unpack
-        low, with_slacks, high = (
-            rows(vector)["within_band"]
-            for vector in (task.bounds.lbg, task.rows(x), task.bounds.ubg)
-        )
+        plan, rooms = self._nlp.variables.unpack(x), self.settings.room_control
+        with_slacks = self._nlp.constraints.unpack(task.rows(x))["within_band"]
         # Not the slacks themselves, which only the linear penalty presses down in every slot.
         pmv = with_slacks - plan["too_cold"] + plan["too_warm"]
         past_limits = self.settings.comfort.temperature * (
             plan["below_limit"] + plan["above_limit"]
         )
-        return np.asarray(np.maximum.reduce([low - pmv, pmv - high, past_limits.clip(0)]))
+        past_band = np.maximum(rooms.pmv_low[:, None] - pmv, pmv - rooms.pmv_high[:, None])
+        past_band *= where_bands_hold(self.settings, task.now)
+        return np.asarray(np.maximum(past_band, past_limits.clip(0)))

@@ -5,26 +5,26 @@ index j is a room, z a zone and h a hold. Every number is a mutable Param, so th
 once for each structure. Here `m` is the model, and `s` the settings with Params as their values.
 """
 
-from collections.abc import Callable, Iterator
 from dataclasses import fields
-from typing import Any, NamedTuple, TypeVar
+from typing import TypeVar
 
 import pyomo.core as pyo
 
 from cosim import thermal
 
+from .energy import add_energy
+from .modelling import Expression, Model, integral, param, slot_of
+from .plant_limits import add_plant_limits
 from .settings import GROUPS, Settings, Structure
 from .situation import param_name
 
-Model = Any
-Expression = Any
 Group = TypeVar("Group")
 _WORKING_DAY = 8.0  # h
 _LEAST_HOURS = 0.1  # h; keeps the mean discomfort defined for a room that nobody uses
 
 
 def build_problem(structure: Structure) -> Model:
-    """Returns the Pyomo model that minimises the kWh of a horizon plus the comfort penalty."""
+    """Returns the Pyomo model that minimises the kWh of a horizon plus its penalties."""
     model = pyo.ConcreteModel()
     model.rooms = pyo.RangeSet(0, structure.rooms - 1)
     model.spot_rooms = pyo.Set(initialize=structure.spot_rooms)
@@ -44,14 +44,11 @@ def build_problem(structure: Structure) -> Model:
     _add_equipment(model, settings)
     _add_temperatures(model, settings)
     _add_prediction(model, settings)
-    _add_energy(model, settings)
+    add_energy(model, settings)
     _add_comfort(model, settings)
-    model.cost = pyo.Objective(expr=model.energy + model.penalty)
+    add_plant_limits(model, settings)
+    model.cost = pyo.Objective(expr=model.energy + model.penalty + model.plant_cost)
     return model
-
-
-def _param(*sets: Any) -> Any:
-    return pyo.Param(*sets, mutable=True, initialize=0.0, within=pyo.Any)
 
 
 def _add_settings(m: Model, structure: Structure) -> Settings:
@@ -61,7 +58,7 @@ def _add_settings(m: Model, structure: Structure) -> Settings:
         members = structure.members(group)
         for field in fields(kind):
             name = f"{group}.{field.name}"
-            params[name] = _param() if members is None else _param(members)
+            params[name] = param() if members is None else param(members)
             m.add_component(param_name(name), params[name])
     return Settings.from_values(structure, params)
 
@@ -71,33 +68,29 @@ def _member(group: Group, index: int) -> Group:
     return type(group)(**{name: param[index] for name, param in vars(group).items()})
 
 
-def _slot(m: Model, s: Settings, k: int) -> thermal.Slot:
-    return thermal.Slot(m.seconds[k], s.structure.discretization, pyo.exp)
-
-
 def _add_situation(m: Model) -> None:
     """Adds the Params that change from plan to plan. `situation.parameters` gives their values."""
-    m.T_measured = _param(m.rooms)
-    m.excess_measured = _param(m.spot_rooms)
-    m.T_mass_estimated = _param(m.heavy_rooms)
-    m.disturbance = _param(m.rooms)
-    m.T_outdoor = _param(m.slots)
-    m.occupancy = _param(m.rooms, m.slots)
-    m.heat_weight, m.electricity_weight = _param(m.slots), _param(m.slots)
-    m.gain, m.mass_gain = _param(m.gain_rooms, m.slots), _param(m.gain_rooms, m.slots)
-    m.heating_efficiency = _param(m.thermostat_rooms, m.slots)
-    m.cooling_efficiency = _param(m.thermostat_rooms, m.slots)
-    m.past_hours, m.past_pmv_hours = _param(m.rooms), _param(m.rooms)
-    m.seconds = _param(m.slots)
-    m.in_next_hold = _param(m.slots)
-    m.supply_low, m.supply_high = _param(m.holds), _param(m.holds)
-    m.flow_low = _param(m.air_zones, m.slots)
+    m.T_measured = param(m.rooms)
+    m.excess_measured = param(m.spot_rooms)
+    m.T_mass_estimated = param(m.heavy_rooms)
+    m.disturbance = param(m.rooms)
+    m.T_outdoor = param(m.slots)
+    m.occupancy = param(m.rooms, m.slots)
+    m.heat_weight, m.electricity_weight = param(m.slots), param(m.slots)
+    m.gain, m.mass_gain = param(m.gain_rooms, m.slots), param(m.gain_rooms, m.slots)
+    m.heating_efficiency = param(m.thermostat_rooms, m.slots)
+    m.cooling_efficiency = param(m.thermostat_rooms, m.slots)
+    m.past_hours, m.past_pmv_hours = param(m.rooms), param(m.rooms)
+    m.seconds = param(m.slots)
+    m.in_next_hold = param(m.slots)
+    m.supply_low, m.supply_high = param(m.holds), param(m.holds)
+    m.flow_low = param(m.air_zones, m.slots)
     # In an empty slot the band is infinite, and the fan and the slacks are held at zero.
-    m.pmv_low, m.pmv_high = _param(m.rooms, m.slots), _param(m.rooms, m.slots)
-    m.fan_high = _param(m.spot_rooms, m.slots)
-    m.slack_high = _param(m.rooms, m.slots)
+    m.pmv_low, m.pmv_high = param(m.rooms, m.slots), param(m.rooms, m.slots)
+    m.fan_high = param(m.spot_rooms, m.slots)
+    m.slack_high = param(m.rooms, m.slots)
     # Zero where the band holds, and elsewhere infinite, which drops the product penalty's row.
-    m.worst_margin = _param(m.rooms, m.slots)
+    m.worst_margin = param(m.rooms, m.slots)
 
 
 def _add_commands(model: Model, s: Settings) -> None:
@@ -143,7 +136,7 @@ def _add_temperatures(model: Model, s: Settings) -> None:
     """Adds the room temperatures. Their soft limits bound one part of T, and so need no rows."""
     m = model
 
-    def limits(_: Model, j: int, k: int) -> tuple[Any, Any]:
+    def limits(_: Model, j: int, k: int) -> tuple[Expression, Expression]:
         room = s.room_control
         return s.control.T_min + room.T_min_shift[j], s.control.T_max + room.T_max_shift[j]
 
@@ -161,7 +154,7 @@ def _add_prediction(model: Model, s: Settings) -> None:
     m = model
     m.excess = pyo.Var(m.spot_rooms, m.slots)
     m.T_mass = pyo.Var(m.heavy_rooms, m.slots)
-    slots = [_slot(m, s, k) for k in m.slots]
+    slots = [slot_of(m, s, k) for k in m.slots]
     rooms = [_member(s.room, j) for j in m.rooms]
     masses = {j: _member(s.mass, j) for j in m.heavy_rooms}
     neighbours: dict[int, list[tuple[int, thermal.Wall]]] = {j: [] for j in m.rooms}
@@ -237,65 +230,6 @@ def _add_prediction(model: Model, s: Settings) -> None:
         return m.T[j, k] == slots[k].advance(T_start(j, k), heat, rooms[j].capacity)
 
 
-def _add_energy(model: Model, s: Settings) -> None:
-    """Adds the coils, and `energy`: the weighted kWh of the horizon."""
-    m, ahu = model, s.ahu
-    # Both cost energy, so at the optimum one is zero. That stands in for a max(), which has a kink.
-    m.heating = pyo.Var(m.air_slots, bounds=(0, None))
-    m.cooling = pyo.Var(m.air_slots, bounds=(0, None))
-
-    # As a variable, it keeps the rooms out of the coil's second derivatives.
-    m.T_return = pyo.Var(m.air_slots)
-
-    @model.Constraint(m.air_slots)
-    def return_balance(m: Model, k: int) -> Expression:
-        return m.T_return[k] == sum(m.T[j, k] for j in m.air_rooms) / len(m.air_rooms)
-
-    @model.Constraint(m.air_slots)
-    def coil_balance(m: Model, k: int) -> Expression:
-        rooms = m.air_rooms
-        start = m.T_return[k - 1] if k else sum(m.T_measured[j] for j in rooms) / len(rooms)
-        T_return = _slot(m, s, k).during(start, m.T_return[k])
-        recovered = ahu.reuse_max * m.mixed_air[k] * (T_return - m.T_outdoor[k])
-        needed = m.total_flow[k] * (m.supply[k] - m.T_outdoor[k]) - recovered
-        return m.heating[k] - m.cooling[k] == s.air.volumetric_heat_capacity * needed
-
-    @model.Expression(m.slots)
-    def power(m: Model, k: int) -> Expression:
-        heat = m.heat_weight[k] if s.structure.weighted else 1
-        electricity = m.electricity_weight[k] if s.structure.weighted else 1
-        return sum(
-            (electricity * draw.electric + heat * (1 - draw.electric)) * draw.power
-            for draw in _draws(m, s, k)
-        )
-
-    m.energy = pyo.Expression(expr=_integral(m, lambda k: m.power[k]))
-
-
-class _Draw(NamedTuple):
-    use: str
-    power: Expression
-    """In kW."""
-    electric: Expression = 1
-    """The share of it that is electricity."""
-
-
-def _draws(m: Model, s: Settings, k: int) -> Iterator[_Draw]:
-    """Yields all that draws energy in a slot."""
-    if k in m.air_slots:
-        yield _Draw("heating", m.heating[k] / s.ahu.heating_efficiency, electric=0)
-        yield _Draw("cooling", m.cooling[k] / s.ahu.cooling_efficiency)
-        yield _Draw("fan", s.ahu.fan_coefficient * m.total_flow[k] ** 2)
-    for j in m.thermostat_rooms:
-        electric = s.equipment.heats_electrically[j]
-        yield _Draw("heating", m.room_heating[j, k] / m.heating_efficiency[j, k], electric)
-        yield _Draw("cooling", m.room_cooling[j, k] / m.cooling_efficiency[j, k])
-    for j in m.spot_rooms:
-        yield _Draw("spot_heater", s.room_control.desks[j] * s.desk.heater_power * m.heater[j, k])
-    for j in m.spot_rooms:
-        yield _Draw("spot_fan", s.room_control.desks[j] * s.spot.fan_power * m.fan[j, k])
-
-
 def _add_comfort(model: Model, s: Settings) -> None:
     """Adds the soft bands, and `penalty`: the price of leaving them and the limits, in kWh."""
     m = model
@@ -310,7 +244,7 @@ def _add_comfort(model: Model, s: Settings) -> None:
             pmv = s.comfort.pmv(m.T[j, k])
         return (m.pmv_low[j, k], pmv + m.too_cold[j, k] - m.too_warm[j, k], m.pmv_high[j, k])
 
-    outside_limits = _integral(
+    outside_limits = integral(
         m, lambda k: sum(m.below_limit[j, k] + m.above_limit[j, k] for j in m.rooms)
     )
     penalties = {"linear": _linear_penalty, "product": _product_penalty, "fair": _fair_penalty}
@@ -322,7 +256,7 @@ def _add_comfort(model: Model, s: Settings) -> None:
 
 def _linear_penalty(m: Model, _: Settings) -> Expression:
     """Returns the PMV-hours outside the bands."""
-    return _integral(m, lambda k: sum(m.too_cold[j, k] + m.too_warm[j, k] for j in m.rooms))
+    return integral(m, lambda k: sum(m.too_cold[j, k] + m.too_warm[j, k] for j in m.rooms))
 
 
 def _product_penalty(model: Model, _: Settings) -> Expression:
@@ -344,17 +278,12 @@ def _fair_penalty(model: Model, s: Settings) -> Expression:
 
     @model.Constraint(m.rooms)
     def worst_of_the_zone(m: Model, j: int) -> Expression:
-        planned = _integral(m, lambda k: m.occupancy[j, k] * (m.too_cold[j, k] + m.too_warm[j, k]))
-        hours = m.past_hours[j] + _integral(m, lambda k: m.occupancy[j, k])
+        planned = integral(m, lambda k: m.occupancy[j, k] * (m.too_cold[j, k] + m.too_warm[j, k]))
+        hours = m.past_hours[j] + integral(m, lambda k: m.occupancy[j, k])
         return m.past_pmv_hours[j] + planned <= m.worst[zone_of[j]] * (hours + _LEAST_HOURS)
 
     # Everybody's distance counts a little too, or all but the worst-off would bear it for free.
     shares = [1 / zone_of.count(zone) for zone in zone_of]
-    return _WORKING_DAY * sum(m.worst.values()) + _integral(
+    return _WORKING_DAY * sum(m.worst.values()) + integral(
         m, lambda k: sum(shares[j] * (m.too_cold[j, k] + m.too_warm[j, k]) for j in m.rooms)
     )
-
-
-def _integral(m: Model, rate: Callable[[int], Expression]) -> Expression:
-    """Returns the integral over the horizon of a rate per hour, given for each slot."""
-    return sum(rate(k) * m.seconds[k] / 3600 for k in m.slots)

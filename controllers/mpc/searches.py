@@ -38,7 +38,7 @@ FAST_WARM_START: Options = {
     "max_iter": 120,
 }
 _NEARLY_FEASIBLE = 0.2  # in K, mostly
-_SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm")
+_SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm", "overload")
 _FEASIBLE = 1e-8
 _STATES = ("T_within_limits", "excess", "T_mass", "T_return")
 _BALANCES = ("room_balance", "desk_balance", "mass_balance", "return_balance")

@@ -12,10 +12,8 @@ from numpy.typing import ArrayLike
 from cosim import thermal
 
 from .settings import Settings
-from .situation import Array, Situation, where_bands_hold
+from .situation import Array, Situation, planned_bands, where_bands_hold
 
-MARGIN = 0.05
-"""How far inside a band a set point lies, in K. On the very edge, SPOT would start by rounding."""
 DEAD_BAND = 0.2
 """The least distance between a room's set points, in K."""
 _LEEWAY = 0.5  # K; how far a guard lies beyond a temperature that the plan accepts out of band
@@ -41,7 +39,7 @@ def set_points(settings: Settings, now: Situation, plan: FirstSlot | None) -> tu
     own = list(settings.structure.thermostat_rooms)
     if plan is None:
         soon = now.occupancy[:, : 1 + int(_FALLBACK_LEAD // settings.control.period)].any(axis=1)
-        low, high = _allowed(settings, soon, 0.0, 0.0, 0.0, MARGIN)
+        low, high = _allowed(settings, soon, 0.0, 0.0, 0.0)
         return _apart(low[own], high[own], np.zeros(len(own)))
 
     in_band = where_bands_hold(settings, now)[:, 0]
@@ -49,20 +47,18 @@ def set_points(settings: Settings, now: Situation, plan: FirstSlot | None) -> tu
     least, most, fastest = _reach_of_spot(settings, now)
     # Where the plan prefers the room's equipment to SPOT, it gets no more of SPOT than it chose.
     warming = np.where(heats, np.minimum(plan.excess, most), most)
-    low, high = _allowed(
-        settings, in_band, warming, least, np.where(cools, plan.fan, fastest), MARGIN
-    )
+    low, high = _allowed(settings, in_band, warming, least, np.where(cools, plan.fan, fastest))
     T_heat = np.where(heats, np.maximum(plan.T, low), low)
     T_cool = np.where(cools, np.minimum(plan.T, high), high)
 
     # A plan may leave the band by choice, for a price or a limit. Then a guard must not undo that.
     # One that leaves it for want of capacity keeps the guard, since the equipment may do better.
-    low, high = _allowed(settings, in_band, plan.excess, plan.excess, plan.fan, -_NOTICEABLE)
+    low, high = _allowed(settings, in_band, plan.excess, plan.excess, plan.fan)
     can_heat, can_cool = np.zeros((2, len(plan.T)), bool)
     can_heat[own] = plan.heat[own] < 0.999 * settings.equipment.heating_capacity
     can_cool[own] = -plan.heat[own] < 0.999 * settings.equipment.cooling_capacity
-    T_heat = np.where(can_heat & (plan.T < low), plan.T - _LEEWAY * ~heats, T_heat)
-    T_cool = np.where(can_cool & (plan.T > high), plan.T + _LEEWAY * ~cools, T_cool)
+    T_heat = np.where(can_heat & (plan.T < low - _NOTICEABLE), plan.T - _LEEWAY * ~heats, T_heat)
+    T_cool = np.where(can_cool & (plan.T > high + _NOTICEABLE), plan.T + _LEEWAY * ~cools, T_cool)
     return _apart(T_heat[own], T_cool[own], plan.heat[own])
 
 
@@ -72,14 +68,13 @@ def _allowed(
     excess_if_cold: Array | float,
     excess_if_warm: Array | float,
     fan: Array | float,
-    margin: float,
 ) -> tuple[Array, Array]:
     """Returns the lowest and highest temperature of each room, given that much help from SPOT."""
-    comfort, rooms, control = settings.comfort, settings.room_control, settings.control
-    low = (rooms.pmv_low - comfort.pmv(0.0)) / comfort.temperature - excess_if_cold + margin
-    high = (rooms.pmv_high - comfort.pmv(0.0, fan)) / comfort.temperature - excess_if_warm - margin
-    lowest, highest = control.T_min + rooms.T_min_shift, control.T_max + rooms.T_max_shift
-    limits = lowest + min(margin, 0), highest - min(margin, 0)
+    comfort, (pmv_low, pmv_high) = settings.comfort, planned_bands(settings)
+    low = (pmv_low - comfort.pmv(0.0)) / comfort.temperature - excess_if_cold
+    high = (pmv_high - comfort.pmv(0.0, fan)) / comfort.temperature - excess_if_warm
+    rooms, control = settings.room_control, settings.control
+    limits = control.T_min + rooms.T_min_shift, control.T_max + rooms.T_max_shift
     low, high = np.where(in_band, low, -np.inf), np.where(in_band, high, np.inf)
     return low.clip(*limits), high.clip(*limits)
 

@@ -46,6 +46,8 @@ class Structure:
     """The room of each point on those rooms' efficiency curves."""
     gain_rooms: tuple[int, ...] = ()
     """The rooms in which sun or daily gains are expected."""
+    limits: tuple[str, ...] = ()
+    """The fields of `PlantLimits` that are in force."""
 
     @property
     def rooms(self) -> int:
@@ -139,6 +141,17 @@ class Spot:
 
 
 @dataclass(frozen=True)
+class PlantLimits:
+    """What keeps a plan acceptable to a plant. Each counts only if `Structure.limits` names it."""
+
+    heating_max: Value = quantity("kW", "Most power that all heating may draw")
+    cooling_max: Value = quantity("kW", "Most power that all cooling may draw")
+    flow_ramp: Value = quantity("m3/s", "Largest change of a zone's flow from slot to slot")
+    move_weight: Value = quantity("h", "Price of a move, in kWh per kW")
+    demand_weight: Value = quantity("h", "Price of a higher electric peak, in kWh per kW")
+
+
+@dataclass(frozen=True)
 class Control:
     """The planner's timing, limits, weights and budgets."""
 
@@ -167,6 +180,7 @@ class Settings:
     curve: CurvePoint
     spot: Spot
     ahu: AirHandler
+    limits: PlantLimits
     comfort: PmvModel
     control: Control
 

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from .settings import Settings
 
 Array = NDArray[np.float64]
+MARGIN = 0.05
+"""How far inside its band a thermostat keeps a room, in K. On the edge, rounding starts SPOT."""
+_NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,12 @@ class Situation:
     """The sun and daily gains into the air, in kW, by slot for each of `gain_rooms`."""
     mass_gain: Array | float = 0.0
     """The sun on the hidden mass, likewise."""
+    flow_before: Array | None = None
+    """Each air zone's flow in the slot before, in m³/s. The first plan has none."""
+    heat_before: Array | None = None
+    """What the last plan had each room's own equipment deliver, in kW, if there was one."""
+    peak: float = 0.0
+    """The run's electric peak so far, in kW."""
 
 
 class Commands(NamedTuple):
@@ -62,8 +71,8 @@ def param_name(parameter: str) -> str:
 
 def parameters(settings: Settings, now: Situation) -> dict[str, Array]:
     """Returns the value of every Param of the problem, by its name."""
-    structure, ahu, rooms = settings.structure, settings.ahu, settings.room_control
-    in_band = where_bands_hold(settings, now)
+    structure, ahu = settings.structure, settings.ahu
+    in_band, (pmv_low, pmv_high) = where_bands_hold(settings, now), planned_bands(settings)
     slots = np.arange(structure.horizon)
     in_next_hold = hold_of_slots(settings, now) > slots // structure.slots_per_hold
     supply_low = np.full(structure.holds, ahu.supply_min)
@@ -93,13 +102,28 @@ def parameters(settings: Settings, now: Situation) -> dict[str, Array]:
         "supply_low": supply_low,
         "supply_high": supply_high,
         "flow_low": least_flows(settings, now),
-        "pmv_low": np.where(in_band, rooms.pmv_low[:, None], -np.inf),
-        "pmv_high": np.where(in_band, rooms.pmv_high[:, None], np.inf),
+        "pmv_low": np.where(in_band, pmv_low[:, None], -np.inf),
+        "pmv_high": np.where(in_band, pmv_high[:, None], np.inf),
         # A fan acts at once, so it serves an arrival too.
         "fan_high": settings.spot.fan_max * in_band[list(structure.spot_rooms)],
         "worst_margin": np.where(in_band, 0.0, np.inf),
         "slack_high": np.where(in_band, np.inf, 0.0),
+        "no_bound": np.asarray(np.inf),
+        "peak": np.asarray(now.peak),
+        "flow_before": np.asarray(0.0 if now.flow_before is None else now.flow_before),
+        "heat_before": np.asarray(0.0 if now.heat_before is None else now.heat_before),
+        "flow_leeway": np.asarray(np.inf if now.flow_before is None else 0.0),
+        "heat_leeway": np.asarray(np.inf if now.heat_before is None else 0.0),
     }
+
+
+def planned_bands(settings: Settings) -> tuple[Array, Array]:
+    """Returns the edges, in PMV, within which a plan keeps each room."""
+    low, high = settings.room_control.pmv_low, settings.room_control.pmv_high
+    margin = np.zeros_like(low)
+    margin[list(settings.structure.thermostat_rooms)] = MARGIN * settings.comfort.temperature
+    margin = np.minimum(margin, (high - low) / 4)
+    return low + margin, high - margin
 
 
 def where_bands_hold(settings: Settings, now: Situation) -> NDArray[np.bool_]:
@@ -128,11 +152,37 @@ def hold_of_slots(settings: Settings, now: Situation) -> NDArray[np.int64]:
 def least_flows(settings: Settings, now: Situation) -> Array:
     """Returns the least flow by air zone and slot, in m³/s: fresh air for each zone in use.
 
-    An air handler that is too small for that is shared out evenly.
+    An air handler that is too small for that is shared out evenly. A flow that the ramp cannot
+    reach in time is as high as it can get.
     """
     structure, ahu = settings.structure, settings.ahu
     in_use = np.zeros((len(structure.air_zones), structure.horizon), dtype=bool)
     occupied = now.occupancy[list(structure.air_rooms)] > 0
     np.logical_or.at(in_use, np.array(structure.flow_of_room, int), occupied)
     available = ahu.flow_max / np.maximum(in_use.sum(axis=0), 1)
-    return np.asarray(in_use * np.minimum(ahu.flow_min, available))
+    least = np.asarray(in_use * np.minimum(ahu.flow_min, available))
+    if "flow_ramp" not in structure.limits:
+        return least
+    # One course of the flows that keeps the ramp and `flow_max`, so that a plan exists.
+    course, before = least.copy(), now.flow_before
+    for k in reversed(range(structure.horizon - 1)):
+        course[:, k] = np.maximum(course[:, k], course[:, k + 1] - settings.limits.flow_ramp)
+    for k in range(structure.horizon):
+        course[:, k] = before = within_reach(settings, course[:, k], before)
+    return np.asarray(np.minimum(least, course))
+
+
+def within_reach(
+    settings: Settings, wanted: Array, before: Array | None, least: Array | float = 0.0
+) -> Array:
+    """Returns the wanted flows of a slot, as far as `least`, the ramp and `flow_max` allow."""
+    low, high = least + np.zeros_like(wanted), np.full_like(wanted, np.inf)
+    if before is not None and "flow_ramp" in settings.structure.limits:
+        ramp = settings.limits.flow_ramp
+        low, high = np.maximum(low, before - ramp), before + ramp
+    above = np.minimum(wanted, high) - low
+    extra = np.where(above > _NO_FLOW, above, 0.0)
+    spare = max(settings.ahu.flow_max - low.sum(), 0.0)
+    if extra.sum() > spare:
+        extra = extra * spare / extra.sum()
+    return np.asarray(low + extra)

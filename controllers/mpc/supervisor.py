@@ -13,9 +13,9 @@ from ..seasons import Seasonal
 from .observer import Observer
 from .set_points import set_points
 from .settings import GROUPS, Settings, Structure
-from .situation import Array, Commands, Situation, least_flows
+from .situation import Array, Commands, Situation, least_flows, within_reach
 
-_NO_FLOW = 1e-6  # m3/s; an interior-point solver never quite reaches zero
+_LEAD = 3600.0  # s; how far ahead the prediction is that a plan reports
 _DISCOMFORT_MEMORY = 86400.0  # s; the time constant with which past discomfort is forgotten
 
 
@@ -50,6 +50,7 @@ class Supervisor(Seasonal):
         self.gain: Array = Input("kW", "Sun and daily gains, by room and slot", shape=gains)
         self.mass_gain: Array = Input("kW", "Sun on the mass, by room and slot", shape=gains)
         self.heat_energy: Array = Input("kJ", "Meter of the heat delivered", shape=thermostats)
+        self.peak: float = Input("kW", "The run's electric peak so far")
         self.T_heat: Array = Output("degC", "Heating set point", start=18, shape=thermostats)
         self.T_cool: Array = Output("degC", "Cooling set point", start=28, shape=thermostats)
         self.T_supply: float = Output("degC", "Supply temperature", start=21)
@@ -61,6 +62,9 @@ class Supervisor(Seasonal):
         self.seconds: float = Output("s", "Wall-clock time of the last plan")
         self.outside: Array = Output("1", "Largest planned PMV outside the band", shape=(rooms,))
         self.outside_at: Array = Output("s", "The time of that distance", shape=(rooms,))
+        self.power: float = Output("kW", "Power that the last plan expects in its first slot")
+        self.ahead: float = Output("s", "The time, about an hour ahead, of T_ahead")
+        self.T_ahead: Array = Output("degC", "Predicted room temperature", start=21, shape=(rooms,))
         if seasonal:
             self.declare_summer("comfort.", "room_control.")
 
@@ -75,6 +79,8 @@ class Supervisor(Seasonal):
         self._past_hours = np.zeros(self._structure.rooms)
         self._past_pmv_hours = np.zeros(self._structure.rooms)
         self._hold: int | None = None
+        self._flow_before: Array | None = None
+        self._heat_before: Array | None = None
         self.T_supply = _neutral_supply(settings)
 
     def step(self, time: float, length: float) -> None:
@@ -98,6 +104,9 @@ class Supervisor(Seasonal):
             past_pmv_hours=self._past_pmv_hours,
             heat_weight=self.heat_weight,
             electricity_weight=self.electricity_weight,
+            flow_before=self._flow_before,
+            heat_before=self._heat_before,
+            peak=self.peak,
             gain=self.gain,
             mass_gain=self.mass_gain,
             T_mass=self._observer.T_mass,
@@ -109,6 +118,9 @@ class Supervisor(Seasonal):
         self.cost, self.status, self.iterations = attempt.cost, attempt.status, attempt.iterations
         self.outside = attempt.outside.max(axis=1)
         self.outside_at = time + length + period * attempt.outside.argmax(axis=1)
+        ahead = min(max(round(_LEAD / period), 1), self._structure.horizon) - 1
+        self.power, self.ahead = attempt.power, time + length + period * ahead
+        self.T_ahead = np.copy(self.T if attempt.T is None else attempt.T[:, ahead])
         hours = now.occupancy[:, 0] * length / 3600
         kept = np.exp(-length / _DISCOMFORT_MEMORY)
         self._past_hours = self._past_hours * kept + hours
@@ -116,8 +128,9 @@ class Supervisor(Seasonal):
         if not attempt.succeeded:
             self.warn(f"no plan was found, so {self._fallback(attempt.commands)}")
         self._apply(now, attempt.commands)
-        if self._structure.thermostat_rooms:
+        if own := list(self._structure.thermostat_rooms):
             self.T_heat, self.T_cool = set_points(self._settings, now, attempt.first_slot)
+            self._heat_before = attempt.first_slot.heat[own] if attempt.first_slot else None
         self._observer.remember(now, Commands(self.T_supply, self.reuse, self.flow))
 
     def _fallback(self, commands: Commands | None) -> str:
@@ -135,11 +148,7 @@ class Supervisor(Seasonal):
         if now.supply_in_force is None:
             self.T_supply = float(np.clip(supply, ahu.supply_min, ahu.supply_max))
         self.reuse = float(np.clip(reuse, 0, ahu.reuse_max))
-        extra = np.where(flow - least > _NO_FLOW, flow - least, 0.0)
-        spare = max(ahu.flow_max - least.sum(), 0.0)
-        if extra.sum() > spare:
-            extra = extra * spare / extra.sum()
-        self.flow = least + extra
+        self.flow = self._flow_before = within_reach(self._settings, flow, now.flow_before, least)
 
 
 def _neutral_supply(settings: Settings) -> float:

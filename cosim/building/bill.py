@@ -9,15 +9,15 @@ from cosim.building.signals import CENTRAL_USES, COOLING_FUEL, HEATING_ELECTRICI
 from cosim.fmi.model import Array
 from cosim.master.clock import Clock
 
-_QUARTER = 900.0  # s
+QUARTER = 900.0  # s
 _SUMS = {"prices": "cost", "emissions": "emissions_kg"}
 
 
 class Bill:
     """Sums energy by use, and cost and emissions by carrier for the rates among `columns`."""
 
-    def __init__(self, clock: Clock, columns: Container[str]) -> None:
-        self._step = clock.step
+    def __init__(self, clock: Clock, columns: Container[str], demand_price: float = 0.0) -> None:
+        self._step, self._demand_price = clock.step, demand_price
         self._energy = dict.fromkeys(CENTRAL_USES + SPOT_USES, 0.0)
         self._carriers = {"heat": 0.0, "electricity": 0.0}
         self._has_electric_heating = HEATING_ELECTRICITY in columns
@@ -52,7 +52,11 @@ class Bill:
         return {name: sum(part.values()) for name, part in self._parts().items()}
 
     def _parts(self) -> dict[str, dict[str, float]]:
-        return {"energy_kwh": self._energy} | {_SUMS[n]: sums for n, sums in self._sums.items()}
+        parts = {"energy_kwh": self._energy} | {_SUMS[n]: sums for n, sums in self._sums.items()}
+        if self._demand_price:
+            charge = self._demand_price * self._peaks["electricity"].highest()
+            parts["cost"] = parts["cost"] | {"demand": charge}
+        return parts
 
     def summary(self) -> dict[str, Any]:
         """Returns the summary's figures of energy, cost, emissions and peak power."""
@@ -76,11 +80,11 @@ class Peak:
         """Adds the mean power, in kW, of each of some further steps."""
         times = self._clock + np.arange(len(power) + 1) * self._step
         energy = self._open + np.concatenate([[0], np.cumsum(power) * self._step])
-        ends = np.arange(times[0] // _QUARTER + 1, times[-1] // _QUARTER + 1) * _QUARTER
+        ends = np.arange(times[0] // QUARTER + 1, times[-1] // QUARTER + 1) * QUARTER
         quarters = np.diff([0, *np.interp(ends, times, energy), energy[-1]])
         self._closed = max(self._closed, quarters[:-1].max(initial=0))
         self._clock, self._open = times[-1], quarters[-1]
 
     def highest(self) -> float:
         """Returns the peak so far, in kW."""
-        return float(max(self._closed, self._open)) / _QUARTER
+        return float(max(self._closed, self._open)) / QUARTER

@@ -80,6 +80,8 @@ class Building:
     comfort: Comfort
     initial_temperature: float
     """In °C."""
+    demand_price: float = 0.0
+    """Per kW of the electric peak."""
     in_summer: "Building | None" = None
     """Where comfort follows the calendar: the building with summer's. This one has winter's."""
 
@@ -137,6 +139,7 @@ def _building(experiment: Experiment, comfort: Comfort) -> Building:
         experiment.spot,
         comfort,
         experiment.run.initial_temperature,
+        experiment.prices.demand if experiment.prices else 0.0,
     )
 
 

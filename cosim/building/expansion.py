@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from cosim.building import boundary, gains, native, signals
+from cosim.building.demand import demand_meter, plans_for_demand
 from cosim.building.description import describe
 from cosim.building.equipment import equipment_meters
 from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
 from cosim.building.formulas import formulas
+from cosim.building.limits import limit_notes
 from cosim.building.plant import plant
 from cosim.building.schedule import schedule
 from cosim.building.seasons import calendar_source, season_notes
@@ -15,7 +17,7 @@ from cosim.building.spot import spot_controllers
 from cosim.building.sun import Sun
 from cosim.building.supervisor import supervisor
 from cosim.building.takeover import takeover_notes
-from cosim.building.weights import weights
+from cosim.building.weights import mean_rate, weights
 from cosim.components import caller
 from cosim.components.caller import Control
 from cosim.components.configured import BuiltInSignals
@@ -162,8 +164,13 @@ class Expansion(Outdoors):
         building, clock, control = self.building, self._slots.clock, self._experiment.control
         yield from super().components(takeover, tables, factory)
         yield from (source.component() for source in self._gains)
-        if rates := RATES_OF_OBJECTIVE.get(control.objective):
-            yield weights(rates, self.sources[-1].overlaid(tables), self._slots)
+        rate = 1.0
+        if table := RATES_OF_OBJECTIVE.get(control.objective):
+            rates = self.sources[-1].overlaid(tables)
+            rate = mean_rate(table, rates, self._slots)
+            yield weights(table, rates, self._slots)
+        if plans_for_demand(building, control):
+            yield demand_meter(building, takeover, clock)
         yield from formulas(building, self.signals.units, clock.ticks)
         if building.thermostat_rooms:
             yield from equipment_meters(building, takeover)
@@ -173,7 +180,7 @@ class Expansion(Outdoors):
                 yield schedule(building, self._experiment.schedule, clock, factory)
             else:
                 seed = self._experiment.run.seed
-                yield supervisor(building, control, self._slots, seed, takeover, factory)
+                yield supervisor(building, control, self._slots, seed, takeover, factory, rate)
         yield from plant(building, takeover, factory)
 
     def columns(self, takeover: Takeover) -> list[Column]:
@@ -189,6 +196,7 @@ class Expansion(Outdoors):
         run = self._experiment.run
         yield from season_notes(self._experiment.comfort, run.start, run.duration)
         yield from takeover_notes(self.building, takeover)
+        yield from limit_notes(self.building, self._experiment.control, takeover)
 
     def _needs_central_control(self, takeover: Takeover) -> bool:
         if self._is_native:

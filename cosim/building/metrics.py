@@ -28,7 +28,7 @@ class Metrics:
         self._seasons = building.seasons
         self._bands = np.array([[room.band for room in season.rooms] for season in self._seasons])
         self._pmv_per_kelvin = np.array([s.comfort.pmv_model.temperature for s in self._seasons])
-        self._bill = Bill(clock, self._position)
+        self._bill = Bill(clock, self._position, building.demand_price)
         self._hours: dict[str, Array] = {}
         self._coldest, self._warmest = np.full((2, len(self._rooms)), np.nan)
 

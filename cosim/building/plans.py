@@ -9,11 +9,13 @@ from cosim.components.horizon import Slots
 from cosim.errors import listing
 from cosim.fmi.model import Array
 
-HEADINGS = (
+_HEADINGS = (
     *("time", "cost", "status", "iterations", "seconds"),
     *("unmet_rooms", "unmet_room", "unmet_time", "unmet_pmv"),
+    *("power", "ahead_time"),
 )
-_FIGURES = ("cost", "status", "iterations", "seconds")
+_FIGURES = ("cost", "status", "iterations", "seconds", "power", "ahead")
+_OF_ROOMS = ("outside", "outside_at", "T_ahead")
 _UNMET = 0.01  # PMV
 _SOLVED = {0: "optimal", 1: "acceptable"}
 _FAILED = {
@@ -30,7 +32,7 @@ _FAILED = {
 def plan_variables(room_count: int) -> list[str]:
     """Returns the supervisor's outputs that describe its last plan."""
     rooms = range(1, room_count + 1)
-    return [*_FIGURES, *(f"{name}[{j}]" for name in ("outside", "outside_at") for j in rooms)]
+    return [*_FIGURES, *(f"{name}[{j}]" for name in _OF_ROOMS for j in rooms)]
 
 
 class PlanLog:
@@ -38,6 +40,7 @@ class PlanLog:
 
     def __init__(self, rooms: Sequence[str], slots: Slots) -> None:
         self._rooms, self._slots = rooms, slots
+        self.headings = [*_HEADINGS, *(f"{room}.T_ahead" for room in rooms)]
         self.totals: dict[str, Any] = {
             "plans": 0,
             "failures": 0,
@@ -49,15 +52,15 @@ class PlanLog:
         self._first_failure: str | None = None
 
     def add(self, times: Array, rows: Array) -> Iterator[list[Any]]:
-        """Takes rows of `plan_variables`, and gives one of `HEADINGS` for each new plan."""
+        """Takes rows of `plan_variables`, and gives one of `headings` for each new plan."""
         period, phase = self._slots.period, self._slots.phase
         ticks = np.rint(times / self._slots.clock.step)
         due = (ticks + phase) % period == 0
         if not self._slots.clock.warm_up:
             due |= ticks == 0
         for time, row in zip(times[due].tolist(), rows[due], strict=True):
-            cost, code, iterations, seconds = row[: len(_FIGURES)].tolist()
-            outside, at = np.split(row[len(_FIGURES) :], 2)
+            cost, code, iterations, seconds, power, ahead = row[: len(_FIGURES)].tolist()
+            outside, at, T_ahead = np.split(row[len(_FIGURES) :], len(_OF_ROOMS))
             unmet, worst = np.flatnonzero(outside > _UNMET), int(outside.argmax())
             status = (_SOLVED | _FAILED).get(int(code), f"IPOPT error {code:.0f}")
             failed = code not in _SOLVED
@@ -69,6 +72,7 @@ class PlanLog:
             if failed and not self._first_failure:
                 self._first_failure = f"{self._clock(time)} ({status})"
             named = [self._rooms[worst], at[worst], outside[worst]] if len(unmet) else [None] * 3
+            expected = [power, ahead, *T_ahead.tolist()]
             yield [
                 time,
                 None if failed else cost,
@@ -77,6 +81,7 @@ class PlanLog:
                 seconds,
                 len(unmet),
                 *named,
+                *([None] * len(expected) if failed else expected),
             ]
 
     def _clock(self, time: float) -> str:

@@ -43,8 +43,8 @@ _SPOT = {"heater": "1", "fan": "m/s", "spot_heat": "kW"}
 
 def built_in_signals(building: Building, sources: Iterable[Source]) -> BuiltInSignals:
     """Returns every signal that a component can take over. `sources` give the boundary signals."""
-    names = _recorded(building) | dict.fromkeys(_meters(building).keys() - _SPOT_POWERS, "kW")
-    names |= {meter: "kJ" for meters in _meters(building).values() for meter in meters}
+    names = _recorded(building) | dict.fromkeys(meters_of(building).keys() - _SPOT_POWERS, "kW")
+    names |= {meter: "kJ" for meters in meters_of(building).values() for meter in meters}
     names |= WEATHER_SIGNALS  # a component can give one that the weather file lacks
     names |= {f"{room.name}.T_desk": "degC" for room in building.rooms}
     parsed = {unit: units.parse(unit) for unit in set(names.values())}
@@ -97,7 +97,7 @@ def recorded_columns(
     columns = [Column(name, [name]) for name in (*boundary, *own)]
     # A room's heat always has a meter, which gives its mean over each step.
     heat = {f"{room.name}.heat" for room in building.thermostat_rooms}
-    for name, meters in _meters(building).items():
+    for name, meters in meters_of(building).items():
         metered = name not in taken or name in heat
         columns.append(Column(name, meters if metered else [name], metered, units.parse("kW")))
     return columns
@@ -123,7 +123,7 @@ def _recorded(building: Building) -> dict[str, str]:
     return signals
 
 
-def _meters(building: Building) -> Mapping[str, list[str]]:
+def meters_of(building: Building) -> Mapping[str, list[str]]:
     """Returns each power, with the meters whose sum it is the rate of."""
     meters = {f"{r.name}.heat": [f"{r.name}.heat_energy"] for r in building.thermostat_rooms}
     meters |= {f"power.{use}": [f"energy.{use}"] for use in CENTRAL_USES}

@@ -7,8 +7,10 @@ from typing import Any
 from cosim import thermal
 from cosim.building.boundary import CARRIERS
 from cosim.building.catalog import controller_model
+from cosim.building.demand import PEAK, plans_for_demand
 from cosim.building.description import Building, Room
 from cosim.building.gains import EXPECTED, expects_gains
+from cosim.building.limits import LIMITS
 from cosim.building.parameters import fmi_parameters, room_physics, thermal_values
 from cosim.building.plans import plan_variables
 from cosim.building.seasons import seasonal_inputs, seasonal_parameters, seasonal_settings
@@ -39,15 +41,19 @@ def supervisor(
     seed: int,
     takeover: Takeover,
     factory: Factory,
+    mean_rate: float = 1.0,
 ) -> Component:
-    """Returns the model predictive controller, bound to the rooms and the forecasts."""
+    """Returns the model predictive controller, bound to the rooms and the forecasts.
+
+    `mean_rate` is the price that a kWh of the plan's objective stands for.
+    """
     if control.solver == "cyipopt" and find_spec("cyipopt") is None:
         raise InputError(
             'control.solver is "cyipopt", which is not installed. '
             'Install IPOPT and the `cyipopt` extra, or use "ipopt".'
         )
     structure = supervisor_structure(building, control) | seasonal_settings(building)
-    parameters = supervisor_parameters(building, control, takeover)
+    parameters = supervisor_parameters(building, control, takeover, mean_rate)
     parameters |= {"start_clock": slots.clock.seconds_since_midnight, "seed": seed % 2**53}
     record = {f"mpc.{variable}": variable for variable in plan_variables(len(building.rooms))}
     return Component(
@@ -98,6 +104,7 @@ def supervisor_structure(building: Building, control: Control) -> dict[str, Any]
         "thermostat_zones": [z for z, zone in enumerate(building.zones) if zone.has_thermostats],
         "room_of_point": [j for j, room in rooms if room.has_thermostat for _ in _curve(room)],
         "gain_rooms": [j for j, room in rooms if expects_gains(room)],
+        "limits": [name for name, value in _limits(building, control).items() if value is not None],
         "horizon": control.slots,
         "slots_per_hold": round(building.ahu.supply_hold / control.period),
         "on_arrival": building.comfort.on_arrival,
@@ -107,7 +114,7 @@ def supervisor_structure(building: Building, control: Control) -> dict[str, Any]
 
 
 def supervisor_parameters(
-    building: Building, control: Control, takeover: Takeover
+    building: Building, control: Control, takeover: Takeover, mean_rate: float = 1.0
 ) -> dict[str, float]:
     """Returns the numbers that the supervisor plans with, under their FMI names."""
     keys = dict(building.physics) | dict(building.spot)
@@ -129,11 +136,24 @@ def supervisor_parameters(
             "equipment": [_equipment(room) for room in building.thermostat_rooms],
             "curve": [point for room in building.thermostat_rooms for point in _curve(room)],
             "spot": {key: keys[key] for key in ("fan_power", "fan_max", "period")},
-            "ahu": building.ahu.model_dump(exclude={"supply_hold"}),
+            "ahu": building.ahu.model_dump(exclude={"supply_hold", *LIMITS}),
+            "limits": {k: v or 0.0 for k, v in _limits(building, control, mean_rate).items()},
             "control": {key: getattr(control, key) for key in _CONTROL_NUMBERS}
             | {"T_min": T_min, "T_max": T_max},
         }
     )
+
+
+def _limits(
+    building: Building, control: Control, mean_rate: float = 1.0
+) -> dict[str, float | None]:
+    """Returns the plant's limits and the prices of moves and peaks, with None for those not set."""
+    demand = building.demand_price if plans_for_demand(building, control) else 0.0
+    return {
+        **{key: getattr(building.ahu, key) for key in LIMITS},
+        "move_weight": control.move_weight or None,
+        "demand_weight": demand / mean_rate or None,
+    }
 
 
 def _inputs(building: Building, control: Control, slots: Slots) -> dict[str, str]:
@@ -150,6 +170,8 @@ def _inputs(building: Building, control: Control, slots: Slots) -> dict[str, str
         for variable, signal in zip(("gain", "mass_gain"), EXPECTED, strict=True):
             for k in slots.numbers:
                 inputs[f"{variable}[{j},{k}]"] = forecast_signal(f"{room.name}.{signal}", k)
+    if plans_for_demand(building, control):
+        inputs["peak"] = PEAK
     if control.objective != "energy":
         for carrier in CARRIERS:
             for k in slots.numbers:

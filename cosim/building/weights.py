@@ -14,6 +14,14 @@ from cosim.master.system import Component
 _LEAST_WEIGHT = 0.01  # at zero or below, a plan would waste without end
 
 
+def mean_rate(table: str, rates: Source, slots: Slots) -> float:
+    """Returns the mean size of both carriers' rates over the run, which has the weight 1."""
+    signals = [f"{table}.{carrier}" for carrier in CARRIERS]
+    over_the_run = rates.as_signals({signal: signal for signal in signals}, {})
+    times = np.arange(0, slots.clock.duration, slots.length)
+    return float(np.abs(over_the_run.at(times)).mean()) or 1.0
+
+
 def weights(table: str, rates: Source, slots: Slots) -> Component:
     """Returns the component that turns the forecast rates of `table` into weights.
 
@@ -21,8 +29,7 @@ def weights(table: str, rates: Source, slots: Slots) -> Component:
     currency.
     """
     signals = [f"{table}.{carrier}" for carrier in CARRIERS]
-    over_the_run = rates.as_signals({signal: signal for signal in signals}, {})
-    scale = np.abs(over_the_run.at(np.arange(0, slots.clock.duration, slots.length))).mean() or 1.0
+    scale = mean_rate(table, rates, slots)
     made = function(
         "weights",
         {forecast_signal(s, k): rates.units[s] for s in signals for k in slots.numbers},

@@ -31,6 +31,9 @@ class Control(Table):
     """The penalty's weight W, in kWh per PMV-hour for `linear`."""
     limit_weight: Positive = 1000.0
     """The price of leaving `comfort.limits`, kWh per kelvin-hour."""
+    move_weight: NonNegative = 0.0
+    """The price of a move, kWh per kW by which a room's own heating or cooling changes from one
+    slot to the next. A zone's flow counts as the heat that it carries at 10 K."""
     discretization: Literal["trapezoidal", "euler"] = "trapezoidal"
     """The plan's prediction. `euler` is the paper's."""
     solver: Literal["ipopt", "cyipopt"] = "ipopt"

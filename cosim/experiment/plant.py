@@ -35,6 +35,12 @@ class Ahu(Table):
     """Least flow to a zone in use, m³/s."""
     flow_max: Positive = 4.5
     """Highest flow to all zones together, m³/s."""
+    flow_ramp: Positive | None = None
+    """The most that a plan changes a zone's flow from one slot to the next, m³/s."""
+    heating_max: NonNegative | None = None
+    """The most that a plan lets `power.heating` draw, kW. Rooms' own equipment counts too."""
+    cooling_max: NonNegative | None = None
+    """The same for `power.cooling`."""
     heating_efficiency: Annotated[Positive, InModelica("AirHandler", "eta_heating")]
     """Heat delivered per energy drawn."""
     cooling_efficiency: Annotated[Positive, InModelica("AirHandler", "eta_cooling")]

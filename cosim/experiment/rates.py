@@ -6,9 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from cosim.experiment.data import DataFile
-from cosim.experiment.values import (
-    Table,
-)
+from cosim.experiment.values import NonNegative, Table
 
 
 def _times_of_day(table: dict[str, float]) -> dict[str, float]:
@@ -50,3 +48,10 @@ class Rates(Table):
     """Per kWh that the central heating draws."""
     electricity: RateOrConstant
     """Per kWh of cooling, the supply fan and the SPOTs."""
+
+
+class Prices(Rates):
+    """A price for each energy carrier, and one for the peak."""
+
+    demand: NonNegative = 0.0
+    """Per kW of the run's electric peak, a mean over a quarter of an hour. It is charged once."""

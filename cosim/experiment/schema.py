@@ -14,7 +14,7 @@ from cosim.experiment.control import RATES_OF_OBJECTIVE, Control, Schedule
 from cosim.experiment.data import Occupancy, Weather
 from cosim.experiment.forecast import Forecast
 from cosim.experiment.plant import Ahu, Physics, Spot
-from cosim.experiment.rates import Rates
+from cosim.experiment.rates import Prices, Rates
 from cosim.experiment.run import Run
 from cosim.experiment.values import Name, Table, format_duration, whole_multiple
 from cosim.experiment.zones import Room, Zone
@@ -50,7 +50,7 @@ class Experiment(Table):
     spot: Spot
     forecast: Forecast = Field(default_factory=Forecast)
     schedule: Schedule = Field(default_factory=Schedule)
-    prices: Rates | None = None
+    prices: Prices | None = None
     emissions: Rates | None = None
     zones: list[Zone] = Field(default_factory=list)
     components: dict[Name, ComponentTable] = Field(default_factory=dict)

@@ -116,11 +116,15 @@ class Recording(Axis):
         self.points = math.ceil(self.rows / self.stride)
         super().__init__(start, step * self.stride)
 
-    def values(self, *names: str) -> Array:
-        """Returns the sum of these columns, averaged over each `stride` rows."""
+    def every_row(self, *names: str) -> Array:
+        """Returns the sum of these columns."""
         total = np.zeros(self.rows)
         for name in names:
             # By position, since Parquet reads a dot in a name as a path.
             total += self._file.reader.read_column(self.columns.index(name)).to_numpy()
-        firsts = np.arange(0, self.rows, self.stride)
+        return total
+
+    def values(self, *names: str) -> Array:
+        """Returns the sum of these columns, averaged over each `stride` rows."""
+        total, firsts = self.every_row(*names), np.arange(0, self.rows, self.stride)
         return np.asarray(np.add.reduceat(total, firsts) / np.diff(firsts, append=self.rows))

@@ -33,6 +33,7 @@ _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
     ("Of that, fuel or heat", "carrier_kwh", "heat", "{:.1f}".format),
     ("Of that, electricity", "carrier_kwh", "electricity", "{:.1f}".format),
     ("Cost", "cost", "total", "{:.2f}".format),
+    ("Of that, for the peak", "cost", "demand", "{:.2f}".format),
     ("Emissions, kg", "emissions_kg", "total", "{:.1f}".format),
     ("Peak (15-min mean), kW", "peak_kw", "total", "{:.1f}".format),
     ("Time out of band (share)", "discomfort", "share", "{:.1%}".format),

@@ -13,14 +13,19 @@ from cosim.reports.overview import Section
 _MAX_ROWS = 50
 
 
+def plan_axis(plans: pd.DataFrame, start: datetime) -> tuple[Axis, int]:
+    """Returns the axis of two or more plans, and how many of them make one of its points."""
+    # The first plan can be off the clock's slots, so they are counted back from the second.
+    period = float(plans["time"].diff().iloc[-1])
+    stride = math.ceil(len(plans) / MAX_POINTS)
+    return Axis(start + timedelta(seconds=plans["time"][1] - period), period * stride), stride
+
+
 def plan_charts(plans: pd.DataFrame, start: datetime) -> list[Chart]:
     """Draws each plan's cost, largest expected discomfort, iterations and time."""
     if len(plans) < 2:
         return []
-    # The first plan can be off the clock's slots, so they are counted back from the second.
-    period = float(plans["time"].diff().iloc[-1])
-    stride = math.ceil(len(plans) / MAX_POINTS)
-    axis = Axis(start + timedelta(seconds=plans["time"][1] - period), period * stride)
+    axis, stride = plan_axis(plans, start)
     figures = plans[["cost", "iterations", "seconds", "unmet_pmv"]].fillna({"unmet_pmv": 0})
     largest = figures.groupby(plans.index // stride).max()
     statuses = ", ".join(f"{n} {status}" for status, n in plans["status"].value_counts().items())

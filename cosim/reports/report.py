@@ -8,6 +8,7 @@ from cosim.reports.charts import PALETTE, Chart, Recording
 from cosim.reports.diagram import diagram
 from cosim.reports.page import Block, write_page
 from cosim.reports.plan_charts import plan_charts, troubled_plans
+from cosim.reports.predictions import prediction_charts
 from cosim.results.folder import REPORT, TIMESERIES, Result
 
 _MAX_SIGNAL_CHARTS = 24
@@ -25,6 +26,8 @@ def write_report(result: Result) -> None:
     blocks: list[Block] = [(heading, None, charts) for heading, charts in sections.items()]
     if (plans := result.plans) is not None and len(plans):
         start = datetime.fromisoformat(summary["start"])
+        if predictions := prediction_charts(result, run):
+            blocks.append(("What the plans expected, and what happened", None, predictions))
         blocks.append(("Plans", None, plan_charts(plans, start)))
         if (troubled := troubled_plans(plans, start)).rows:
             blocks.append(("Plans in trouble", troubled, []))

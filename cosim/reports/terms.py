@@ -8,23 +8,23 @@ _TERMS = (
     (
         "SA",
         r"\bSA\b",
-        "SPOT-aware: desks have SPOTs, and the air handler's plan counts on their help.",
+        "SPOT-aware: desks have SPOTs, and the plan counts on their help.",
     ),
     (
         "SU",
         r"\bSU\b",
-        "SPOT-unaware: desks have SPOTs, but the air handler is planned as if they had none.",
+        "SPOT-unaware: desks have SPOTs, but the plan is made as if they had none.",
     ),
-    ("NS", r"\bNS\b", "No SPOT: the air handler alone, on a plan, heats and cools the rooms."),
+    ("NS", r"\bNS\b", "No SPOT: the building's own plant, on a plan, heats and cools the rooms."),
     (
         "schedule",
         r"\bschedule\b(?!-SPOT)",
-        "The air handler follows set points by the clock, with no plan and no SPOT.",
+        "The plant follows set points by the clock, with no plan and no SPOT.",
     ),
     (
         "schedule-SPOT",
         r"\bschedule-SPOT\b",
-        "The air handler follows set points by the clock, with no plan, and desks have SPOTs.",
+        "The plant follows set points by the clock, with no plan, and desks have SPOTs.",
     ),
     ("SPOT", r"\bSPOT", "A heater and fan at a desk, which react to the comfort of its occupant."),
     (

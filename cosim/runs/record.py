@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from cosim import files
+from cosim.building.limits import LimitWatch
 from cosim.building.metrics import Metrics
-from cosim.building.plans import HEADINGS, PlanLog
+from cosim.building.plans import PlanLog
 from cosim.fmi.model import Array
 from cosim.master.recorder import rows_per_block, unit_name
 from cosim.results import folder as layout
@@ -31,6 +32,7 @@ class Record(ExitStack):
         self._width = len(columns) - assembly.plan_columns
         self._units = {c.name: unit_name(c, assembly.wiring) for c in columns[: self._width]}
         self.metrics = Metrics(building, slots.clock, list(self._units)) if building else None
+        self.limits = LimitWatch(building, slots, list(self._units)) if building else None
         self.plans = PlanLog([room.name for room in building.rooms] if building else [], slots)
         self._plan_rows: list[list[Any]] | None = [] if assembly.plan_columns else None
         self.folder: Path | None = None
@@ -44,6 +46,8 @@ class Record(ExitStack):
         """Takes rows of the system's columns."""
         if self.metrics:
             self.metrics.add(rows)
+        if self.limits:
+            self.limits.add(times, rows)
         if self._plan_rows is not None:
             self._plan_rows += self.plans.add(times, rows[:, self._width :])
         self._pending.append((times, rows[:, : self._width]))
@@ -60,7 +64,7 @@ class Record(ExitStack):
             with files.writing(folder / layout.TIMESERIES) as partial:
                 shutil.copyfile(series, partial)
         if self._plan_rows is not None:
-            with csv_writer(folder / layout.PLANS, HEADINGS) as write:
+            with csv_writer(folder / layout.PLANS, self.plans.headings) as write:
                 write(self._plan_rows)
 
     def _write_pending(self) -> Path:

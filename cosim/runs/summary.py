@@ -60,6 +60,7 @@ def summarise(
             ),
             *master.warnings(),
             *record.plans.notes(),
+            *(record.limits.notes() if record.limits else ()),
         ],
         "inputs": {kind: _provenance(o, run.seed) for kind, o in assembly.origins.items()},
         "fmus": {name: files.sha256(file) for name, file in case.fmus.items()},

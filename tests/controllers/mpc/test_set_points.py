@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cosim.controllers.mpc.planner import Planner
-from cosim.controllers.mpc.set_points import DEAD_BAND, MARGIN, FirstSlot, set_points
-from cosim.controllers.mpc.situation import Situation
+from cosim.controllers.mpc.set_points import DEAD_BAND, FirstSlot, set_points
+from cosim.controllers.mpc.situation import MARGIN, Situation
 from support import settings_of
 
 HEAT_PUMP = {"efficiency": [[-7, 2.0], [7, 4.0]], "carrier": "electricity"}
@@ -33,8 +33,8 @@ def planned(room, now, **keys):
 
 
 def test_a_heat_pump_holds_the_band_at_its_efficiency():
-    attempt, (T_heat, _) = planned({"heating": HEAT_PUMP, "spot": False}, situation(21, 0.0, 1))
-    assert attempt.cost == pytest.approx((0.048 * 21 - 0.2) / 3.0, rel=1e-3)
+    attempt, (T_heat, _) = planned({"heating": HEAT_PUMP, "spot": False}, situation(21.05, 0.0, 1))
+    assert attempt.cost == pytest.approx((0.048 * 21.05 - 0.2) / 3.0, rel=1e-3)
     assert T_heat == pytest.approx(21 + MARGIN, abs=1e-3)
 
 
@@ -45,12 +45,12 @@ def test_the_carriers_weights_choose_between_a_boiler_and_spot():
         | thermostats(ROOM)
         | {"control.objective": "cost", "prices": {"heat": 1, "electricity": 1}},
     )
-    now = situation(21, 0.0, 1)
+    now = situation(21.05, 0.0, 1)
     cheap_fuel, dear_fuel = (
         Planner(settings).plan(Situation(**vars(now) | {"heat_weight": weight})).first_slot
         for weight in (0.1, 10)
     )
-    assert cheap_fuel.heat == pytest.approx(0.048 * 21 - 0.2, rel=1e-3)
+    assert cheap_fuel.heat == pytest.approx(0.048 * 21.05 - 0.2, rel=1e-3)
     assert dear_fuel.heat == 0 and dear_fuel.excess > 0.1
 
 
