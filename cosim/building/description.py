@@ -53,6 +53,8 @@ class Room:
     """In PMV."""
     limits: tuple[float, float]
     """In °C."""
+    control_limits: tuple[float, float]
+    """Those that its controllers aim at, which can lie inside them."""
     occupancy_column: str
     use: str
     model: tables.RoomModel | None
@@ -145,6 +147,7 @@ def _building(experiment: Experiment, comfort: Comfort) -> Building:
 
 def _zone(zone: tables.Zone, comfort: Comfort, ahu: Ahu, spots: bool) -> Zone:
     has_thermostats = zone.equipment == "thermostats"
+    margin = comfort.limit_margin if has_thermostats else 0.0
     total_size = sum(room.size for room in zone.rooms)
     rooms = [
         Room(
@@ -158,7 +161,8 @@ def _zone(zone: tables.Zone, comfort: Comfort, ahu: Ahu, spots: bool) -> Zone:
             cooling=_unit(room.cooling or equipment.Cooling(), room.size, ahu.cooling_efficiency),
             windows=room.windows,
             band=_band(room, comfort),
-            limits=room.limits or comfort.limits,
+            limits=(limits := room.limits or comfort.limits),
+            control_limits=(limits[0] + margin, limits[1] - margin),
             occupancy_column=room.occupancy or room.name,
             use=room.use,
             model=room.model,

@@ -74,7 +74,7 @@ def _set_points(building: Building, rooms: Sequence[Room], keys: Schedule) -> di
 
 
 def _thermostat(building: Building, room: Room, keys: Schedule) -> dict[str, float]:
-    low, high = room.limits
+    low, high = room.control_limits
     setback = {"setback_heat": low + keys.margin, "setback_cool": high - keys.margin}
     return _set_points(building, [room], keys) | setback
 

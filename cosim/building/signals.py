@@ -62,7 +62,7 @@ def central_commands(building: Building) -> dict[str, Control]:
     return air_commands(building) | {
         signal: Control(start=limit, low=-273.15)
         for room in building.thermostat_rooms
-        for signal, limit in zip(set_points(room), room.limits, strict=True)
+        for signal, limit in zip(set_points(room), room.control_limits, strict=True)
     }
 
 

@@ -226,6 +226,6 @@ def _room_control(
         "pmv_high": high,
         "estimate_disturbance": estimate,
         "desks": room.desks,
-        "T_min_shift": room.limits[0] - building.comfort.limits[0],
-        "T_max_shift": room.limits[1] - building.comfort.limits[1],
+        "T_min_shift": room.control_limits[0] - building.comfort.limits[0],
+        "T_max_shift": room.control_limits[1] - building.comfort.limits[1],
     }

@@ -11,7 +11,7 @@ from cosim import files
 from cosim.draft.meters import hvac_meters
 from cosim.draft.rooms import THRESHOLD, rooms_of
 from cosim.draft.text import COMPONENT, ZONE, Draft, experiment_text
-from cosim.draft.thermostats import thermostats
+from cosim.draft.thermostats import night_tolerance, thermostats
 from cosim.draft.trial import try_out
 from cosim.energyplus.model_file import ModelFile, read_model
 from cosim.energyplus.occupancy import WHOLE_BUILDING, people_schedules, presence, require_people
@@ -70,6 +70,7 @@ def _draft(model: ModelFile, weather: WeatherFile, found: Survey, folder: Path) 
         hours=_hours_in_use(found, hourly, year.days.index(start)),
         saves_daylight=bool(model.each("RunPeriodControl:DaylightSavingTime")),
         rooms=rooms,
+        night_tolerance=night_tolerance(model),
         free_zones=[zone.name for key, zone in found.zones.items() if key not in controlled],
         heating=heating,
         cooling=cooling,

@@ -36,7 +36,8 @@ class Room:
     """Its commonest occupied set points in winter and in summer."""
     band: Band
     """Those of the whole year."""
-    limits: Band
+    setback: Band
+    """Its widest set points."""
     heats: bool
     cools: bool
     remarks: Sequence[str]
@@ -87,7 +88,7 @@ def _room(
     low, high = np.nanmin([*heating, lowest]), np.nanmax([*cooling, highest])
     remarks = []
     if desks and ((heats and low == lowest) or (cools and high == highest)):
-        remarks.append(f"Where the file has no setback, the limit lies {DRIFT:g} K past the band.")
+        remarks.append(f"Where the file has no setback, it may drift {DRIFT:g} K past its band.")
         low -= DRIFT * (heats and low == lowest)
         high += DRIFT * (cools and high == highest)
     for has, use, edge in zip((heats, cools), ("heating", "cooling"), OPEN_BAND, strict=True):
@@ -95,8 +96,8 @@ def _room(
             remarks.append(f"It has no set point for {use}, so its band is open to {edge:g} °C.")
     if not desks:
         remarks.append("It has hardly any people, so its band holds while the building is in use.")
-    limits = round(float(low), 2), round(float(high), 2)
-    return Room(name, zone, desks, bands, band, limits, heats, cools, remarks)
+    setback = round(float(low), 2), round(float(high), 2)
+    return Room(name, zone, desks, bands, band, setback, heats, cools, remarks)
 
 
 def _commonest(*choices: Array) -> float:

@@ -36,6 +36,8 @@ class Draft:
     """In which the building is in use on the first day."""
     saves_daylight: bool
     rooms: Sequence[Room]
+    night_tolerance: float
+    """In K."""
     free_zones: Sequence[str]
     """Those without a thermostat."""
     heating: Plant
@@ -43,12 +45,17 @@ class Draft:
     trial_days: Sequence[date]
     meters: Mapping[str, Sequence[str]]
 
+    def limits(self, room: Room) -> Band:
+        """Returns the range that the file's own controls accept in a room, in °C."""
+        low, high = room.setback
+        return round(low - self.night_tolerance, 2), round(high + self.night_tolerance, 2)
+
 
 def experiment_text(draft: Draft) -> str:
     """Returns the experiment file."""
     bands = Counter(room.bands for room in draft.rooms).most_common(1)[0][0]
     seasonal = bands if bands[0] != bands[1] else None
-    limits = Counter(room.limits for room in draft.rooms).most_common(1)[0][0]
+    limits = Counter(map(draft.limits, draft.rooms)).most_common(1)[0][0]
     parts = (
         _run(draft),
         _comfort(draft, limits, seasonal),
@@ -85,8 +92,10 @@ def _comfort(draft: Draft, limits: Band, seasonal: tuple[Band, Band] | None) -> 
 [comfort]
 season = "calendar"
 summer_months = {list(draft.summer_months)}
-limits = {list(limits)}  # the file's widest set points, °C
-on_arrival = true"""
+on_arrival = true
+limits = {list(limits)}  # the file's widest set points, °C"""
+    if margin := draft.night_tolerance:
+        yield f"limit_margin = {margin}  # the limits include this tolerance of its night cycle"
     models = {"winter": comfort.WINTER, "summer": comfort.SUMMER}
     for (season, model), band in zip(models.items(), seasonal or (), strict=False):
         yield f"{season}.temperature = {list(band)}  # the file's occupied set points"
@@ -133,8 +142,8 @@ def _rooms(draft: Draft, limits: Band, seasonal: tuple[Band, Band] | None) -> It
         if room.bands != seasonal:
             changes = "  # the file's changes with the season" * (room.bands[0] != room.bands[1])
             yield f"temperature = {list(room.band)}{changes}"
-        if room.limits != limits:
-            yield f"limits = {list(room.limits)}"
+        if draft.limits(room) != limits:
+            yield f"limits = {list(draft.limits(room))}"
         carrier = "electricity" if draft.heating.is_electric else "heat"
         yield f'heating = {{ {_unit(draft.heating, number, room.heats)}, carrier = "{carrier}" }}'
         yield f"cooling = {{ {_unit(draft.cooling, number, room.cools)} }}"

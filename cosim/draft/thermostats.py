@@ -77,6 +77,13 @@ def thermostats(model: ModelFile) -> list[Thermostat]:
     return [found[name.upper()] for name in model.each("Zone") if name.upper() in found]
 
 
+def night_tolerance(model: ModelFile) -> float:
+    """Returns how far, in K, fans that cycle at night let a zone pass its set points."""
+    managers = model.each("AvailabilityManager:NightCycle").values()
+    cycling = [m for m in managers if m.get("control_type", "StayOff").upper() != "STAYOFF"]
+    return max((float(each.get("thermostat_tolerance", 1)) for each in cycling), default=0.0)
+
+
 def _thermostats(model: ModelFile) -> Iterator[Thermostat]:
     for name, fields in model.each("ZoneControl:Thermostat").items():
         heating: dict[int, str] = {}

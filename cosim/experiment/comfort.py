@@ -49,6 +49,9 @@ class Comfort(Table):
     """The months that count as summer. South of the equator, say `[11, 12, 1, 2, 3]`."""
     limits: CelsiusBand = (18.0, 28.0)
     """The range that every room keeps at all times, °C."""
+    limit_margin: NonNegative = 0.0
+    """How far inside the limits the set points of thermostats stay, K. It is for equipment that
+    lets a room drift past them, as a fan that cycles at night does."""
     tolerance: NonNegative = 0.05
     """How far outside its band, in PMV, a sample must be to count in `share`."""
     on_arrival: bool = False

@@ -153,6 +153,9 @@ class Experiment(Table):
             )
         for room, column in zip(self.rooms, columns, strict=False):
             room.occupancy = room.occupancy or column
+            low, high = room.limits or self.comfort.limits
+            if 2 * self.comfort.limit_margin >= high - low:
+                raise ValueError(f"comfort.limit_margin: it leaves {room.name} no set points")
             if room.pmv and room.temperature:
                 raise ValueError(f"zones: {room.name} has two bands. Keep pmv or temperature")
             if self.comfort.season == "calendar":

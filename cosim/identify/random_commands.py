@@ -59,7 +59,7 @@ class RandomCommands:
         pmv_per_kelvin = comfort.pmv_model.pmv(1.0) - pmv_at_zero
         values = {}
         for room in self._building.thermostat_rooms:
-            lowest, highest = room.limits
+            lowest, highest = room.control_limits
             low, high = (np.array(room.band) - pmv_at_zero) / pmv_per_kelvin
             if not room.cooling.capacity:
                 high = min(high, low + _WIDEST_BAND)
