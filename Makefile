@@ -17,7 +17,7 @@ LOWEST_TESTS ?= tests/test_comfort_fit.py tests/test_gym.py tests/reports tests/
 	tests/controllers/mpc/test_supervisor.py tests/cli tests/experiment tests/inputs
 
 .PHONY: run test test-lowest $(CONDA_TOOLS:%=test-%)
-.PHONY: smoke lint fmus paper paper-quick bench modelica-references docs clean
+.PHONY: smoke lint fmus paper paper-quick offices bench modelica-references docs clean
 
 run: $(VENV)/.installed
 	$(BIN)/cosim run experiments/s3.toml
@@ -31,6 +31,11 @@ paper: $(VENV)/.installed
 
 paper-quick: $(VENV)/.installed
 	$(BIN)/cosim sweep experiments/paper.toml --out results/paper --days 1 $(ARGS)
+
+# The reference offices of EnergyPlus. ARGS=--all tries every model that comes with the engine.
+offices: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[energyplus]'
+	$(BIN)/python -m benchmarks.offices $(ARGS)
 
 test: $(VENV)/.installed-dev$(EXTRAS)
 	$(BIN)/pytest -n auto $(if $(findstring energyplus,$(EXTRAS)),--require=energyplus)
