@@ -59,6 +59,8 @@ class Room:
     use: str
     model: tables.RoomModel | None
     """What the supervisor believes of it, where that is not `physics`."""
+    follows_model: bool
+    """Whether the built-in plant simulates it by `model` too."""
 
 
 @dataclass(frozen=True)
@@ -166,6 +168,7 @@ def _zone(zone: tables.Zone, comfort: Comfort, ahu: Ahu, spots: bool) -> Zone:
             occupancy_column=room.occupancy or room.name,
             use=room.use,
             model=room.model,
+            follows_model=room.plant == "model",
         )
         for room in zone.rooms
     ]

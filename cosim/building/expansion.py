@@ -10,13 +10,14 @@ from cosim.building.equipment import equipment_meters
 from cosim.building.forecasts import occupancy_forecaster, weather_forecaster
 from cosim.building.formulas import formulas
 from cosim.building.limits import limit_notes
+from cosim.building.modelled_rooms import modelled_rooms
 from cosim.building.plant import plant
 from cosim.building.schedule import schedule
 from cosim.building.seasons import calendar_source, season_notes
 from cosim.building.spot import spot_controllers
 from cosim.building.sun import Sun
 from cosim.building.supervisor import supervisor
-from cosim.building.takeover import takeover_notes
+from cosim.building.takeover import is_swapped, takeover_notes
 from cosim.building.weights import mean_rate, weights
 from cosim.components import caller
 from cosim.components.caller import Control
@@ -153,7 +154,8 @@ class Expansion(Outdoors):
     def _gain_sources(self, takeover: Takeover, tables: Sequence[Source]) -> list[Source]:
         sun = cache(lambda: self.sun(takeover, tables))
         sources = gains.sun_through_windows(self.building, sun)
-        if self._experiment.control.strategy in ("SA", "NS", "SU"):
+        plans = self._experiment.control.strategy in ("SA", "NS", "SU")
+        if plans or any(room.follows_model for room in self.building.rooms):
             sources += gains.expected_gains(self.building, sun, self._slots.clock)
         return sources
 
@@ -181,6 +183,8 @@ class Expansion(Outdoors):
             else:
                 seed = self._experiment.run.seed
                 yield supervisor(building, control, self._slots, seed, takeover, factory, rate)
+        modelled = [r for r in building.rooms if r.follows_model and not is_swapped(r, takeover)]
+        yield from modelled_rooms(building, modelled, clock.step)
         yield from plant(building, takeover, factory)
 
     def columns(self, takeover: Takeover) -> list[Column]:

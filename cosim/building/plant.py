@@ -6,6 +6,7 @@ from typing import Any
 
 from cosim.building.catalog import modelica_values, plant_model
 from cosim.building.description import Building, Room, Zone
+from cosim.building.modelled_rooms import ADDED_HEAT
 from cosim.building.signals import CENTRAL_USES, set_points
 from cosim.building.takeover import is_swapped
 from cosim.components.factory import Factory
@@ -48,6 +49,10 @@ def _zone(building: Building, zone: Zone, factory: Factory) -> Component:
         del shared["cp"]
     per_room = {name: [value] * len(rooms) for name, value in shared.items()}
     per_room["size"] = [room.size for room in rooms]
+    for j, room in enumerate(rooms):
+        for parameter, key in (("C", "capacity"), ("G", "envelope"), ("Q_flow_load", "load")):
+            if room.follows_model:
+                per_room[parameter][j] = getattr(room.model, key) * KILO / room.size
     per_room["deskGain"] = [building.desk_gain(room) for room in rooms]
     if zone.has_thermostats:
         per_room["Q_flow_heat_max"] = [room.heating.capacity * KILO for room in rooms]
@@ -77,9 +82,8 @@ def _zone_signals(zone: Zone) -> tuple[dict[str, str], dict[str, str]]:
         else:
             inputs[f"m_flow[{i}]"] = f"{room.name}.mass_flow"
         inputs[f"occupancy[{i}]"] = f"{room.name}.occupancy"
-        inputs[f"Q_flow_spot[{i}]"] = (
-            f"{room.name}.{'spot_and_sun' if room.windows else 'spot_heat'}"
-        )
+        heat = "spot_and_sun" if room.windows else "spot_heat"
+        inputs[f"Q_flow_spot[{i}]"] = f"{room.name}.{ADDED_HEAT if room.follows_model else heat}"
     return inputs, outputs
 
 
@@ -87,7 +91,9 @@ def _desk_region(building: Building, room: Room, factory: Factory) -> Component:
     values = modelica_values("SpotRegion", building)
     # Desks that act alike are one region of their total size.
     values |= {name: values[name] * room.desks for name in ("C", "G", "P_heater", "k_fan")}
-    values["Q_flow_load"] = building.desk_gain(room) * room.size * building.physics.load * KILO
+    load = room.size * building.physics.load
+    load = room.model.load if room.model and room.follows_model else load
+    values["Q_flow_load"] = building.desk_gain(room) * load * KILO
     model, parameters = plant_model(factory, "SpotRegion", {}, values)
     return Component(
         f"desk region of {room.name}",

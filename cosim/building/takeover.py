@@ -34,6 +34,11 @@ def takeover_notes(building: Building, takeover: Takeover) -> Iterator[str]:
             f"the windows of {listing(dark)} tell only the plan of the sun, since no input of "
             "your components takes <room>.sun"
         )
+    if alike := [r.name for r in building.rooms if r.follows_model and not is_swapped(r, takeover)]:
+        yield (
+            f"the plan's own model simulates {listing(alike, limit=4)}, so the plan predicts "
+            "better than it would in the building"
+        )
     if cut_off := [r.name for r in building.spot_rooms if not feels_spot(r, takeover)]:
         yield (
             f"SPOT's heat warms only the desk in {listing(cut_off)}, since no input takes "

@@ -242,20 +242,23 @@ def inspect(
 def identify(
     file: Annotated[Path, typer.Argument(help="An experiment file.")],
     out: Annotated[Path, typer.Option(help="The experiment to write; its plot goes beside it.")],
+    log: Annotated[
+        Path | None, typer.Option(help="Measurements to fit to, in place of an excitation.")
+    ] = None,
     duration: Annotated[
         str | None, typer.Option(help="How long to excite the plant.", show_default="6d or 14d")
     ] = None,
     assignments: Assignments = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace those files.")] = False,
 ) -> None:
-    """Excite the plant, and fit the supervisor's model of each room to it."""
+    """Fit the supervisor's model of each room to the excited plant, or to a log."""
     from cosim.cli import terminal
     from cosim.experiment.overrides import parse_assignments
     from cosim.identify import command, report
 
     with terminal.progress_bars() as progress:
         overrides = parse_assignments(assignments or [])
-        found = command.identify(file, out, duration, overrides, overwrite, progress)
+        found = command.identify(file, out, duration, overrides, overwrite, progress, log)
     print(found.setting)
     for table in (report.error_table(found.fits), report.model_table(found.fits)):
         print(table.text)

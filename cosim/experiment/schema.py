@@ -13,6 +13,7 @@ from cosim.experiment.components import ComponentTable
 from cosim.experiment.control import RATES_OF_OBJECTIVE, Control, Schedule
 from cosim.experiment.data import Occupancy, Weather
 from cosim.experiment.forecast import Forecast
+from cosim.experiment.log import Log
 from cosim.experiment.plant import Ahu, Physics, Spot
 from cosim.experiment.rates import Prices, Rates
 from cosim.experiment.run import Run
@@ -54,6 +55,7 @@ class Experiment(Table):
     emissions: Rates | None = None
     zones: list[Zone] = Field(default_factory=list)
     components: dict[Name, ComponentTable] = Field(default_factory=dict)
+    log: Log | None = None
     check: Check = Field(default_factory=Check)
     expect: Expectations = Field(default_factory=dict)
     _notes: list[str] = PrivateAttr(default_factory=list)

@@ -94,6 +94,8 @@ class Room(Table):
     """The pattern of generated occupancy."""
     model: RoomModel | None = None
     """What the supervisor believes of the room. By default `physics`, times `size`."""
+    plant: Literal["physics", "model"] = "physics"
+    """What the built-in room is simulated by. `cosim identify --log` sets `model`."""
 
 
 class Wall(Table):
@@ -128,6 +130,8 @@ class Zone(Table):
                 raise ValueError(
                     f'should have equipment = "thermostats", since {room.name} has its own limits'
                 )
+            if room.plant == "model" and not room.model:
+                raise ValueError(f'should give {room.name} a model, since it has plant = "model"')
             if room.desks > 1 and not room.spot:
                 raise ValueError(f"should give {room.name} spot = true, since it has several desks")
         return self

@@ -1,7 +1,7 @@
 """What was observed of a building slot by slot, and the part of it that concerns one room."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from cosim.inputs.dataset import Times
 
 Slots = NDArray[np.intp]
 TRAINING_SHARE = 2 / 3
+LEAST_HORIZONS = 6
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,18 @@ class Observations:
     restarts: Sequence[int] = ()
     """The slots at which a simulation began anew."""
     is_measured: bool = False
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What an excitation or a log shows."""
+
+    seen: Observations
+    rooms: Sequence[Room]
+    """Those that can be fitted to it."""
+    setting: str
+    """A sentence on where it comes from."""
+    notes: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,10 @@ class RoomData:
     is_measured: bool = False
     """Whether `T` comes from a sensor, and so has noise."""
 
+    def estimating_over(self, seconds: float) -> "RoomData":
+        """Returns the data under a disturbance estimate with this time constant."""
+        return replace(self, disturbance_gain=thermal.disturbance_gain(self.slot.seconds, seconds))
+
     @cached_property
     def held_back_from(self) -> int:
         """The first slot that the fit does not see."""
@@ -84,7 +101,7 @@ class RoomData:
         slots = np.arange(self.horizon, len(self.known) - self.horizon + 1)
         return np.asarray(slots[gaps[slots + self.horizon] == gaps[slots - self.horizon // 4]])
 
-    @property
+    @cached_property
     def training(self) -> Slots:
         """The `starts` of the predictions that the fit sees."""
         return self.starts[self.starts + self.horizon < self.held_back_from]
@@ -93,6 +110,13 @@ class RoomData:
     def held_back(self) -> Slots:
         """The `starts` of the predictions that it is judged by."""
         return self.starts[self.starts >= self.held_back_from]
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether there are predictions both to fit and to judge by."""
+        # An excitation's last slot has no known end.
+        is_long = self.known.sum() + 1 + len(self.restarts) >= LEAST_HORIZONS * self.horizon
+        return bool(is_long and len(self.training) >= self.horizon and len(self.held_back))
 
     @cached_property
     def hour_of_week(self) -> Slots:
@@ -115,16 +139,17 @@ def room_data(seen: Observations, building: Building, room: Room, control: Contr
         for zone in building.zones
         for wall in zone.walls
         for name, neighbour in (wall.between, wall.between[::-1])
-        if name == room.name
+        if name == room.name and neighbour in seen.T
     ]
     nothing = np.zeros(len(seen.times) - 1)
 
     def own(quantity: str) -> Array:
         return seen.means.get(f"{room.name}.{quantity}", nothing)
 
+    has_air = f"{room.name}.mass_flow" in seen.means
     means = {
         "T_outdoor": seen.means["outdoor.T"],
-        "T_supply": nothing if room.has_thermostat else seen.means["ahu.T_supply"],
+        "T_supply": seen.means["ahu.T_supply"] if has_air else nothing,
         "capacity_flow": own("mass_flow") * building.physics.air_heat_capacity,
         "delivered": own("heat") + own("spot_heat"),
         "occupancy": own("occupancy"),

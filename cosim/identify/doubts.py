@@ -1,6 +1,5 @@
 """What a fit leaves in doubt."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -45,20 +44,16 @@ def undetermined(solution: Solution, facades: list[str]) -> list[str]:
     load = solution.coefficients[places["load"]][0]
     relative["load"] = linear["load"][0] / max(load, small)
     if "sun" in places:
-        total = max(solution.coefficients[places["sun"]].sum(), small)
-        relative |= {f"sun.{s}": e / total for s, e in zip(facades, linear["sun"], strict=True)}
+        areas = solution.coefficients[places["sun"]]
+        for side, area, spread in zip(facades, areas, linear["sun"], strict=True):
+            if area > areas.sum() / 5:
+                relative[f"sun.{side}"] = spread / areas.sum()
     of_the_model = (key for key in relative if key not in ("jitter", "drift"))
     return [key for key in of_the_model if not relative[key] < _MOST_SPREAD]
 
 
-def doubts(fits: Mapping[str, RoomFit], open_keys: Mapping[str, list[str]]) -> Iterator[str]:
-    """Yields notes on undetermined keys, which are given by room, and on models that fall short."""
-    rooms_of = defaultdict(list)
-    for name, keys in open_keys.items():
-        rooms_of[listing(keys, limit=20)].append(name)
-    for listed, rooms in rooms_of.items():
-        if listed:
-            yield f"the data cannot determine these of {listing(rooms, limit=4)}: {listed}"
+def shortcomings(fits: Mapping[str, RoomFit]) -> Iterator[str]:
+    """Yields notes on the models that predict poorly, or that have seen no weekend."""
     poor = [
         name
         for name, found in fits.items()

@@ -3,7 +3,7 @@
 import math
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +19,7 @@ from cosim.experiment.data import Occupancy, Weather
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import format_duration
 from cosim.fmi.model import Array
-from cosim.identify.data import Observations
+from cosim.identify.data import LEAST_HORIZONS, Evidence, Observations
 from cosim.identify.random_commands import RandomCommands
 from cosim.inputs.series import DAY
 from cosim.results.folder import TIMESERIES
@@ -29,24 +29,12 @@ from cosim.simulation import CaseSimulation
 
 Progress = Callable[[str, int, int], None]
 _DAYS, _DAYS_WITH_A_WEEKEND = 6, 14
-_LEAST_HORIZONS, _LEAST_HORIZONS_IN_A_RUN = 6, 3
-
-
-@dataclass(frozen=True)
-class Excited:
-    """What the excitation showed."""
-
-    seen: Observations
-    rooms: Sequence[Room]
-    """Those that the commands reach."""
-    setting: str
-    """A sentence on what was done."""
-    notes: Sequence[str]
+_LEAST_HORIZONS_IN_A_RUN = 3
 
 
 def excite(
     experiment: Experiment, path: Path, duration: float | None, progress: Progress
-) -> Excited:
+) -> Evidence:
     """Runs an experiment under random commands and without SPOTs, for `duration` seconds in all.
 
     Raises:
@@ -58,10 +46,10 @@ def excite(
         days = (
             _DAYS_WITH_A_WEEKEND if building.thermostat_rooms and experiment.components else _DAYS
         )
-        duration = max(days * DAY, _LEAST_HORIZONS * control.horizon)
-    if duration < _LEAST_HORIZONS * control.horizon:
+        duration = max(days * DAY, LEAST_HORIZONS * control.horizon)
+    if duration < LEAST_HORIZONS * control.horizon:
         raise InputError(
-            f"--duration {format_duration(duration)}: a fit needs at least {_LEAST_HORIZONS} "
+            f"--duration {format_duration(duration)}: a fit needs at least {LEAST_HORIZONS} "
             "times control.horizon."
         )
     controls = list(signals.central_commands(building))
@@ -83,7 +71,7 @@ def excite(
         f"Random {' and '.join(kinds + ['occupancy'] * bool(people))} for "
         f"{format_duration(duration)}, with {weather.name if weather else 'generated weather'}."
     )
-    return Excited(seen, rooms, setting, notes)
+    return Evidence(seen, rooms, setting, notes)
 
 
 def _longest_case(

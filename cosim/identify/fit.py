@@ -10,8 +10,15 @@ from cosim.identify.data import RoomData
 from cosim.identify.regression import Regression, Solution, mass_sun_share
 from cosim.identify.terms import Part
 
-# The share of the error that may remain, if a part is to be kept. Noise is most of a log's error.
-_WORTH_A_MASS, _WORTH_GAINS, _WORTH_IN_A_LOG = 0.8, 0.95, 0.98
+# The share of the error that may remain, if a part is to be kept. Noise is most of a log's error,
+# so there a mass needs to do no more than gains.
+_WORTH_A_MASS, _WORTH_GAINS = 0.8, 0.99
+# Each kind of gain, and the parts that go if it does.
+_GAINS: dict[Part, set[Part]] = {
+    "sun": {"sun"},
+    "daily_gains": {"daily_gains", "weekend_gains"},
+    "weekend_gains": {"weekend_gains"},
+}
 _NEGLIGIBLE_ERROR = 0.002  # K
 # The air's and the mass's capacity over that of a room without a mass, and the air's time in s.
 _MASS_GUESSES = ((1, 2, 3600), (1, 10, 6 * 3600), (0.2, 5, 1200))
@@ -53,15 +60,27 @@ def fit(prior: RoomModel, data: RoomData) -> Solution:
     # The outdoors and the gains can stand in for each other, so the conductances start anew.
     guess = best.values | {"envelope": envelope / 2, "mass_envelope": envelope / 2}
     best = regression(parts, best.error / 2).solve(guess)
-    for dropped in (("weekend_gains",), ("daily_gains", "weekend_gains"), ("sun",), ("mass",)):
-        if dropped[0] in parts:
-            guess = air if "mass" in dropped else best.values
-            simpler = regression(parts.difference(dropped), best.error).solve(guess, 0.005)
-            worth = _WORTH_A_MASS if "mass" in dropped else _WORTH_GAINS
-            worth = _WORTH_IN_A_LOG if data.is_measured else worth
-            if best.unseen_error > worth * simpler.unseen_error - _NEGLIGIBLE_ERROR / 2:
-                best, parts = simpler, parts.difference(dropped)
-    return regression(parts, best.error).solve(best.values, 1e-4)
+
+    def without(dropped: set[Part]) -> Solution:
+        parts = best.regression.parts - dropped
+        return regression(parts, best.error).solve(best.values if "mass" in parts else air, 0.005)
+
+    while simpler := [
+        found
+        for found in (without(_GAINS[part]) for part in _GAINS if part in best.regression.parts)
+        if not _helps(best, found, _WORTH_GAINS)
+    ]:
+        best = min(simpler, key=lambda found: found.unseen_error)
+    light = without({"mass"})
+    if not _helps(best, light, _WORTH_GAINS if data.is_measured else _WORTH_A_MASS):
+        best = light
+    return regression(best.regression.parts, best.error).solve(best.values, 1e-4)
+
+
+def _helps(richer: Solution, simpler: Solution, worth: float) -> bool:
+    """Fitted days flatter a part, and of few days the left-out ones wrong it, so both count."""
+    with_it, without = ((each.error + each.unseen_error) / 2 for each in (richer, simpler))
+    return with_it < worth * without - _NEGLIGIBLE_ERROR / 2
 
 
 def _possible_gains(data: RoomData) -> Iterator[Part]:

@@ -4,7 +4,7 @@ The balances are linear, so the errors follow from the heat that the model misse
 Arrays of heat have the slot as their first index, and any number of cases as their second.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import NamedTuple
 
@@ -18,13 +18,15 @@ from cosim.experiment.zones import RoomModel
 from cosim.fmi.model import Array
 from cosim.identify.data import RoomData, Slots
 
+_DISTURBANCE_HOURS = (0.5, 2, 6, 24)
+
 
 class Estimate(NamedTuple):
-    """What a prediction starts from, beside the measurements."""
+    """What a prediction starts from in each slot, beside the measurements."""
 
-    T: Array | float
+    T: Array
     """How many K the room is above its sensor."""
-    T_mass: Array | float
+    T_mass: Array
     """How many K the mass is above what the room's past temperatures make it."""
     disturbance: Array
     """In kW."""
@@ -71,16 +73,16 @@ class Predictor:
         """Returns the missed heat of the past, as the supervisor averages it."""
         return self._filtered([0, gain], [1, gain - 1], missed)
 
-    def as_supervisor(self, missed: Array, starts: Slots) -> Estimate:
+    def as_supervisor(self, missed: Array) -> Estimate:
         """Returns the supervisor's estimate, which takes the sensor at its word."""
-        return Estimate(0.0, 0.0, self.low_pass(missed, self._data.disturbance_gain)[starts])
+        none = np.zeros((len(missed), 1))
+        return Estimate(none, none, self.low_pass(missed, self._data.disturbance_gain))
 
-    def as_kalman(self, missed: Array, starts: Slots, jitter: float, drift: float) -> Estimate:
+    def as_kalman(self, missed: Array, jitter: float, drift: float) -> Estimate:
         """Returns the estimate of a steady Kalman filter.
 
         Args:
             missed: The heat that the model misses.
-            starts: The slots for whose starts to estimate.
             jitter: How far unknown heat moves the room in a slot, over the sensor's noise.
             drift: The same for a slot's change in the disturbance.
         """
@@ -94,16 +96,16 @@ class Predictor:
         spread = solve_discrete_are(step.T, sensor.T, noise, np.eye(1), balanced=False)
         kept = np.eye(3) - spread[:, :1] / (spread[0, 0] + 1) @ sensor
         tops, bottom = ss2tf(kept @ step, -kept @ by_heat / per_T_end, np.eye(3), np.zeros((3, 1)))
-        T, T_mass, disturbance = (self._filtered(top, bottom, missed)[starts] for top in tops)
+        T, T_mass, disturbance = (self._filtered(top, bottom, missed) for top in tops)
         return Estimate(T, T_mass, disturbance * per_T_end)
 
-    def errors(self, missed: Array, starts: Slots, estimate: Estimate) -> Array:
+    def errors(self, missed: Array, starts: Slots, estimate: Estimate, leads: int) -> Array:
         """Returns predicted less measured temperatures in K, by lead, start and case."""
-        T, T_mass, disturbance = estimate
+        T, T_mass, disturbance = (by_slot[starts] for by_slot in estimate)
         _, per_T, per_T_end, per_T_mass, _ = self._heat[..., None]
         mass_per_T, mass_per_T_end, decay = self._next[1:4, 0]
-        by_lead = np.empty((self._data.horizon, *disturbance.shape))
-        for lead in range(len(by_lead)):
+        by_lead = np.empty((leads, *disturbance.shape))
+        for lead in range(leads):
             # The room ends a slot where the missing heat equals the estimated disturbance.
             slots = starts + lead
             heat = disturbance - missed[slots] - per_T[slots] * T - per_T_mass[0] * T_mass
@@ -167,7 +169,23 @@ def errors(model: RoomModel, data: RoomData, starts: Slots) -> Array:
     to_mass = model.mass_sun_share * sun
     to_air = week[data.hour_of_week] + sun - to_mass
     missed = predictor.missed() - predictor.explained(to_air[:, None], to_mass[:, None])
-    return predictor.errors(missed, starts, predictor.as_supervisor(missed, starts))[..., 0]
+    estimate = predictor.as_supervisor(missed)
+    return predictor.errors(missed, starts, estimate, data.horizon)[..., 0]
+
+
+def best_disturbance_time(fits: Sequence[tuple[RoomModel, RoomData]]) -> float:
+    """Returns the time constant, in s, with which the supervisor best predicts the training data.
+
+    A short one carries a sensor's noise and each passing gain through the whole horizon.
+    """
+
+    def squared_error(seconds: float) -> float:
+        return sum(
+            float(np.mean(errors(model, data.estimating_over(seconds), data.training) ** 2))
+            for model, data in fits
+        )
+
+    return min((hours * 3600.0 for hours in _DISTURBANCE_HOURS), key=squared_error)
 
 
 def held_back_errors(model: RoomModel | None, data: RoomData) -> tuple[float, float]:

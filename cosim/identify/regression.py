@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import least_squares, lsq_linear
+from scipy.sparse import csr_array
 
 from cosim.fmi.model import Array
 from cosim.identify.data import RoomData
@@ -22,6 +23,7 @@ _PRIOR_SPREAD = 3.0  # of a logarithm; it only settles what the data leaves open
 _LOG_RANGE = 9.0
 _BALANCE_WEIGHT = 0.5
 _BALANCE_TIME = 12 * 3600.0  # s
+_MEAN_DAY_WEIGHT = 1.5
 _STEP = 1e-5
 
 
@@ -68,9 +70,12 @@ class Regression:
         self._starts = starts[np.linspace(0, len(starts) - 1, count).astype(int)]
         # Only the first slot is ever applied, so near leads count for more.
         self._weights = 1 / np.sqrt(np.arange(1, data.horizon + 1) * data.horizon * count)
-        # Predictions overlap, and so each horizon counts as two independent errors.
-        self._samples = max(2 * len(starts) / data.horizon, 1)
+        # Predictions overlap, so a horizon holds few independent errors. Noise adds some.
+        self._samples = max((6 if data.is_measured else 2) * len(starts) / data.horizon, 1)
         self._prior_weight = noise / np.sqrt(self._samples)
+        self._rows = (data.horizon + 1) * count
+        """How many errors are of single predictions. Those of a log's mean day follow."""
+        self._mean_day = _mean_day(data) if data.is_measured else None
         self._last: tuple[bytes, Array, Array] | None = None
 
     def solve(self, guess: Mapping[str, float], tolerance: float = 1e-3) -> Solution:
@@ -87,7 +92,7 @@ class Regression:
             max_nfev=40,
         )
         table, coefficients = self._projected(found.x)
-        error = float(np.linalg.norm(table @ np.append(1, -coefficients)))
+        error = float(np.linalg.norm(table[: self._rows] @ np.append(1, -coefficients)))
         unseen = self._cross_validated(table, coefficients)
         return Solution(self, self._values(found.x), coefficients, error, unseen)
 
@@ -98,8 +103,8 @@ class Regression:
         """
         logarithms = np.log(np.array(list(solution.values.values())) / self._usual)
         table, coefficients = self._projected(logarithms)
-        slopes = self._slopes(logarithms, coefficients)[: len(table)]
-        slopes = np.hstack([slopes, -table[:, 1:]])
+        slopes = self._slopes(logarithms, coefficients)[: self._rows]
+        slopes = np.hstack([slopes, -table[: self._rows, 1:]])
         variance = max(solution.error, least_error) ** 2 / self._samples
         stiffness = self.terms.stiffness
         # A trace of the prior keeps it finite.
@@ -119,18 +124,21 @@ class Regression:
         predictor = Predictor(values, data)
         heat = predictor.explained(*self.terms.gains(mass_sun_share(values), coefficients))
         heat[:, :1] = predictor.missed() - heat[:, :1]
-        if "jitter" in values:
-            estimate = predictor.as_kalman(heat, starts, values["jitter"], values["drift"])
+        of_mean_day = []
+        if self._mean_day is None:
+            estimate = predictor.as_supervisor(heat)
         else:
-            estimate = predictor.as_supervisor(heat, starts)
-        errors = predictor.errors(heat, starts, estimate)
+            estimate = predictor.as_kalman(heat, values["jitter"], values["drift"])
+            soon = predictor.errors(heat, data.training, estimate, min(2, data.horizon))
+            of_mean_day = [self._mean_day @ by_start for by_start in soon]
+        errors = predictor.errors(heat, starts, estimate, data.horizon)
         errors *= self._weights[:, None, None]
         # A disturbance estimate hides a steady error, so the balance over hours counts as well.
         conductance = values["envelope"] + values.get("mass_conductance", 0.0)
         conductance += values["capacity"] / (data.horizon * data.slot.seconds)
         steady = predictor.low_pass(heat, -np.expm1(-data.slot.seconds / _BALANCE_TIME))[starts]
         steady *= _BALANCE_WEIGHT * self._weights[0] / conductance
-        return np.vstack([errors.reshape(-1, heat.shape[1]), steady])
+        return np.vstack([errors.reshape(-1, heat.shape[1]), steady, *of_mean_day])
 
     def _penalties(self, logarithms: Array, coefficients: Array) -> Array:
         values, slot = self._values(logarithms), self._data.slot
@@ -165,8 +173,10 @@ class Regression:
             try:
                 table, coefficients = self._projected(logarithms)
             except ValueError:  # the predictions overflow, and the search steps back
-                rows = (self._data.horizon + 1) * len(self._starts)
-                return np.full(rows + len(self._penalties(logarithms, self.terms.usual)), 1e6)
+                if self._last is None:
+                    raise
+                logarithms = np.frombuffer(self._last[0])
+                return np.full_like(self._residuals(logarithms), 1e6)
         errors = table @ np.append(1, -coefficients)
         return np.append(errors, self._penalties(logarithms, coefficients))
 
@@ -197,6 +207,7 @@ class Regression:
     def _cross_validated(self, table: Array, coefficients: Array) -> float:
         """Returns the error if each day in turn is left out of the fit of the linear terms."""
         data = self._data
+        table = table[: self._rows]
         # The mass's heat after a gap is no part of the model, and stays as it is.
         count = self.terms.places.get("start", slice(len(coefficients), None)).start
         first = table[:, 0] - table[:, 1 + count :] @ coefficients[count:]
@@ -209,6 +220,20 @@ class Regression:
             weights = np.append(1, -self._coefficients(total - left_out, slice(count)))
             squares += weights @ left_out @ weights
         return float(np.sqrt(max(squares, 0.0)))
+
+
+def _mean_day(data: RoomData) -> csr_array:
+    """Returns the weights that turn errors by training start into means by time of day.
+
+    A thermostat answers unlogged heat at once, which makes its own heat seem to do less than it
+    does. Such heat averages out over the days, while the set points' schedule does not.
+    """
+    starts = data.training
+    seconds = (data.times[starts] - data.times[0]) / np.timedelta64(1, "s") % 86400
+    times = 2 * np.round(seconds / data.slot.seconds) + (data.hour_of_week[starts] >= 5 * 24)
+    _, time, days = np.unique(times, return_inverse=True, return_counts=True)
+    weights = _MEAN_DAY_WEIGHT / np.sqrt(days[time] * len(starts))
+    return csr_array((weights, (time, np.arange(len(starts)))))
 
 
 def mass_sun_share(values: Mapping[str, float]) -> float:

@@ -14,6 +14,7 @@ Part = Literal["mass", "sun", "daily_gains", "weekend_gains"]
 """What a model can have beside capacity, envelope and load."""
 
 _MOST_UNKNOWN_STARTS = 16
+_USUAL_SUN = 0.3  # kW/m²
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Terms:
         terms = {"load": _Term(data.occupancy[:, None], np.eye(1) / kilowatts, load, False)}
         if "sun" in parts:
             columns = np.column_stack(list(data.irradiance.values()))
-            terms["sun"] = _Term(columns, np.eye(columns.shape[1]) / kilowatts, is_signed=False)
+            stiffness = np.eye(columns.shape[1]) * _USUAL_SUN / kilowatts
+            terms["sun"] = _Term(columns, stiffness, is_signed=False)
         hours = np.eye(24)[data.hour_of_week % 24]
         smooth = np.vstack([np.eye(24) / 2, 2 * (np.eye(24) - np.roll(np.eye(24), 1, 0))])
         if "daily_gains" in parts:
