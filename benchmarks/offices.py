@@ -38,9 +38,9 @@ def command(*arguments: object) -> None:
         raise Stopped(f"{arguments[0]} ends with status {done.returncode}: {done.stderr.strip()}")
 
 
-def fitted(model: Path, weather: Path, folder: Path) -> Path:
+def fitted(model: Path, weather: Path, folder: Path, *options: str) -> Path:
     command("init", folder, "--from", model, "--weather", weather)
-    command("identify", folder / "building.toml", "--out", folder / "fitted.toml")
+    command("identify", folder / "building.toml", "--out", folder / "fitted.toml", *options)
     return folder / "fitted.toml"
 
 
@@ -67,11 +67,16 @@ def print_table(weather: Path, folder: Path) -> None:
 
 
 def try_all(folder: Path) -> None:
-    for model in sorted((DATA / "model").glob("*.idf")):
-        place = folder / model.stem
+    """The offices run unedited. The others, some with over 100 zones, run for a morning."""
+    models = (DATA / "model").glob("*.idf")
+    for model in sorted(models, key=lambda m: ("Office" not in m.name, m.stat().st_size)):
+        place, is_office = folder / model.stem, "Office" in model.name
+        briefly = [] if is_office else ["--duration", "2d", "--set", "run.warm_up=0s"]
+        morning = [] if is_office else ["--set", "run.start=2013-01-14T06:00"]
+        morning += [] if is_office else ["--set", "run.duration=3h"]
         try:
-            file = fitted(model, WEATHER[model.stem.rpartition("_")[2]], place)
-            command("run", file, "--out", place / "result")
+            file = fitted(model, WEATHER[model.stem.rpartition("_")[2]], place, *briefly)
+            command("run", file, "--out", place / "result", *morning)
         except Stopped as cause:
             print(f"{model.stem}: {cause}", flush=True)
             continue

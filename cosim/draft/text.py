@@ -1,6 +1,7 @@
 """Writes a drafted experiment, with a comment for each assumption."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from cosim.experiment.values import format_duration
 ZONE, COMPONENT = "building", "energyplus"
 _AREA_AT_SIZE_1 = 25.0  # m²
 _SHORTEST_SLOT = 600  # s
+_MOVE_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,12 @@ def _control(draft: Draft) -> Iterator[str]:
 strategy = "SA"
 baseline = "native"
 period = "{format_duration(period)}"
+move_weight = {_MOVE_WEIGHT}  # kWh for each kW by which a room's heat changes
+
+# The most that the plant drew with all set points at their extremes, kW. Less cuts the peak.
+[ahu]
+heating_max = {math.ceil(draft.heating.most_drawn)}
+cooling_max = {math.ceil(draft.cooling.most_drawn)}
 
 # For the strategy "schedule": the hours in which the building is in use on {draft.start}.
 [schedule]

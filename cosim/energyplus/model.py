@@ -12,7 +12,7 @@ from cosim.energyplus.engine import Engine
 from cosim.energyplus.messages import ERROR_FILE, errors, read_messages
 from cosim.energyplus.names import SET_POINTS, THERMOSTAT, Input, Output
 from cosim.energyplus.preparation import Prepared
-from cosim.energyplus.process import START_UP, EngineProcess
+from cosim.energyplus.process import EngineProcess
 from cosim.errors import listing
 from cosim.fmi.log import ERROR, WARNING
 from cosim.fmi.model import Array, Fault, Model, ParameterValue, Port, Transfer
@@ -31,6 +31,12 @@ class Timing:
     period: float
     """The master's step for this model, in s. One of the two is a multiple of the other."""
     timeout: float
+    """For one step, in s by the wall clock."""
+
+    @property
+    def patience(self) -> float:
+        """The time that it gets to size the building and warm it up, and to write its reports."""
+        return max(10 * self.timeout, 60)
 
 
 class EnergyPlusModel(Model):
@@ -94,7 +100,7 @@ class EnergyPlusModel(Model):
         """Waits for the engine's warm-up, and lets it run by itself from midnight to the start."""
         self.launch()
         assert self._process is not None
-        timing, limit = self._timing, max(self._timing.timeout, START_UP)
+        timing, limit = self._timing, self._timing.patience
         self._commands = np.full(len(self.inputs), np.nan)
         self._summed_commands = np.zeros(len(self.inputs))
         self._calls = self._days_checked = 0
@@ -160,7 +166,7 @@ class EnergyPlusModel(Model):
         self._is_running = False
         if self.log.has_failed:
             return
-        process.end(max(self._timing.timeout, START_UP))
+        process.end(self._timing.patience)
         messages = read_messages(process.folder)
         for message in errors(messages):
             self.log.add(message.text, ERROR)

@@ -1,6 +1,5 @@
 """The engine in a child process, so that its crash or hang cannot take cosim along."""
 
-import math
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -15,8 +14,7 @@ from cosim.energyplus.messages import errors, quoted, read_messages
 from cosim.fmi.isolation import GRACE, cause_of_death
 from cosim.fmi.model import Array, Fault
 
-START_UP = 1800.0
-"""The least time, in s, that the engine gets to size a building and to warm it up."""
+_LONGEST_WAIT = 1800.0  # s, unless a caller gives its own; a large building takes minutes to size
 
 
 class EngineProcess(ExitStack):
@@ -41,7 +39,7 @@ class EngineProcess(ExitStack):
     def version(self) -> str:
         """Returns the engine's version, such as 25.2.0-cf7368216c."""
         self._child.send((self._engine, None))
-        return str(self._answer(START_UP))
+        return str(self._answer(_LONGEST_WAIT))
 
     def begin(
         self,
@@ -56,21 +54,23 @@ class EngineProcess(ExitStack):
 
     def listing(self) -> list[tuple[str, str, str, str, str, float]]:
         """Returns the kind, name, key, control type, unit and value of all that can be bound."""
-        return list(self._answer(START_UP))
+        return list(self._answer(_LONGEST_WAIT))
 
-    def first_values(self, timeout: float = START_UP) -> Array:
+    def first_values(self, timeout: float = _LONGEST_WAIT) -> Array:
         """Waits until the engine has warmed up, and returns the readings then."""
         rows, _ = self._answer(timeout)
         return np.array(rows[0], dtype=float)
 
-    def advance(self, steps: int, commands: Sequence[float], timeout: float = START_UP) -> Array:
+    def advance(
+        self, steps: int, commands: Sequence[float], timeout: float = _LONGEST_WAIT
+    ) -> Array:
         """Takes steps, and returns each one's readings. A command of NaN releases its actuator."""
         self._child.send((steps, commands))
         rows, days = self._answer(timeout)
         self.days += days
         return np.array(rows, dtype=float)
 
-    def end(self, timeout: float = START_UP) -> None:
+    def end(self, timeout: float = _LONGEST_WAIT) -> None:
         """Stops the engine where it is, and waits until it has written its reports."""
         if not self.has_ended:
             self._child.send((0, ()))
@@ -89,7 +89,7 @@ class EngineProcess(ExitStack):
             raise self._stopped()
         return content
 
-    def _receive(self, timeout: float = math.inf) -> tuple[str, Any]:
+    def _receive(self, timeout: float) -> tuple[str, Any]:
         self._is_hurried = False
         try:
             kind, content = self._child.receive(timeout)

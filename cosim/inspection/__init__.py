@@ -24,7 +24,7 @@ def inspect_file(
         from cosim.inspection.experiment import draft_experiment
 
         return [draft_experiment(path, overrides)]
-    if path.suffix.lower() == ".toml":
+    if path.suffix.lower() in (".toml", ".idf", ".epjson"):  # a model is refused with the remedy
         from cosim.inspection.experiment import inspect_experiment
 
         return list(inspect_experiment(path, overrides))
