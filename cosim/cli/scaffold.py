@@ -66,6 +66,8 @@ def build_fmus(
             for note in case.assembly.notes:
                 if note.startswith(f"{name}: "):
                     print(f"Note: components.{note}", file=sys.stderr)
+        if table.energyplus:
+            print(f"Note: components.{name} is left out, being no FMU.", file=sys.stderr)
         if table.fmu and table.parameters:
             print(
                 f"Note: components.{name}: {table.fmu.name} is copied as it is. "

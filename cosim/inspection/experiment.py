@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from cosim.energyplus.model import EnergyPlusModel
 from cosim.errors import listing
 from cosim.experiment.values import format_duration
 from cosim.fmi.isolation import Isolated
@@ -33,7 +34,7 @@ def inspect_experiment(path: Path, overrides: Mapping[str, Any]) -> Iterator[Sec
     for group in brief["groups"]:
         first, *others = (component for component in system.components if component.group == group)
         acts = "at once" if first.immediate else "at the step's end"
-        process = "child" if isinstance(first.model, Isolated) else "master"
+        process = "child" if isinstance(first.model, Isolated | EnergyPlusModel) else "master"
         rows.append(
             [
                 group,
