@@ -1,10 +1,12 @@
 """The built-in FMUs, and how the experiment's keys map onto the Modelica package."""
 
 import tomllib
+import zlib
 from collections.abc import Iterator, Mapping
 from importlib import resources
 from typing import Any
 
+from cosim import files
 from cosim.building.description import Building
 from cosim.components.factory import Factory
 from cosim.errors import InputError, listing
@@ -15,6 +17,10 @@ from cosim.fmi.model import Model
 from cosim.slave.spec import ControllerSpec
 
 _CATALOG = tomllib.loads(resources.files("cosim.fmus").joinpath("catalog.toml").read_text())
+_MOST_TRANSLATED_ROOMS = 5
+_JOINING_CLASSES = ("Zone", "ThermostatZone", "Components/Walls")
+_JOINING_CHECKSUM = 4213632039
+"""Renew it after an edit of those classes, if copies of one room still make the zone."""
 _TABLES: dict[str, Any] = {"physics": Physics, "spot": Spot, "ahu": Ahu}
 _KEYS = [
     (table, key, mark)
@@ -57,13 +63,37 @@ def plant_model(
     """
     modifications = {**structure, **values} if factory.standalone else structure
     source = ModelSource(_CATALOG["modelica"][name], (spot_package(),), _modifier(modifications))
-    model, parameters = factory.modelica_model(source, name), dict(_scalars(values))
+    parameters = dict(_scalars(values))
+    repeated = _repeated_zone(factory, name, structure, parameters)
+    model = repeated or factory.modelica_model(source, name)
     if fixed := parameters.keys() - model.parameters.keys():
         raise InputError(
             f"the FMU of {source.name} does not let {listing(sorted(fixed))} be set. "
             "In the Modelica package, keep each a parameter that chooses no branch or size."
         )
     return model, parameters
+
+
+def rooms_meet_only_in_walls() -> bool:
+    """Tells whether the classes that join rooms are unedited, as regrouping and repeating need."""
+    text = "".join(files.read_text(spot_package() / f"{name}.mo") for name in _JOINING_CLASSES)
+    return zlib.crc32("\n".join(text.splitlines()).encode()) == _JOINING_CHECKSUM
+
+
+def _repeated_zone(
+    factory: Factory, name: str, structure: Mapping[str, Any], parameters: Mapping[str, float]
+) -> Model | None:
+    """Returns a large zone as copies of one room, since the front end is quadratic in the rooms."""
+    is_large = structure.get("n", 1) > _MOST_TRANSLATED_ROOMS
+    if not (is_large and factory.compiler != "openmodelica" and rooms_meet_only_in_walls()):
+        return None
+    starts = parameters if factory.standalone else {}
+    room = ModelSource(f"Spot.OneRoom.{name}", (spot_package(),), starts=starts)
+    walls = list(zip(structure.get("wallFrom", ()), structure.get("wallTo", ()), strict=True))
+    try:
+        return factory.repeated_model(room, name, structure["n"], walls)
+    except InputError:  # an edited room may yet be taken whole
+        return None
 
 
 def controller_model(

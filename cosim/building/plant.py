@@ -1,10 +1,10 @@
 """The Modelica components of a building: zones, desk regions and the air handler."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cosim.building.catalog import modelica_values, plant_model
+from cosim.building.catalog import modelica_values, plant_model, rooms_meet_only_in_walls
 from cosim.building.description import Building, Room, Zone
 from cosim.building.modelled_rooms import ADDED_HEAT
 from cosim.building.signals import CENTRAL_USES, set_points
@@ -15,12 +15,20 @@ from cosim.errors import InputError
 from cosim.experiment.plant import KILO
 from cosim.master.system import Component
 
+_BATCH = 20
+"""The rooms of one FMU, in a building that has more than this."""
+
 
 def plant(building: Building, takeover: Takeover, factory: Factory) -> Iterator[Component]:
     """Yields the plant's components, without the rooms that the user's components simulate."""
-    for zone in building.zones:
-        if (rest := _without_swapped_rooms(zone, takeover)).rooms:
-            yield _zone(building, rest, factory)
+    zones = [_without_swapped_rooms(zone, takeover) for zone in building.zones]
+    is_large = len(building.rooms) > _BATCH
+    in_batches = is_large and not factory.standalone and rooms_meet_only_in_walls()
+    for zone in zones:
+        if zone.walls if in_batches else zone.rooms:
+            yield _zone(f"zone {zone.name}", building, zone, factory)
+    for batch in _batches(zones) if in_batches else ():
+        yield _zone(batch.name, building, batch, factory)
     for room in building.spot_rooms:
         yield _desk_region(building, room, factory)
     if building.air_zones:
@@ -41,7 +49,17 @@ def _without_swapped_rooms(zone: Zone, takeover: Takeover) -> Zone:
     return replace(zone, rooms=rooms, walls=walls)
 
 
-def _zone(building: Building, zone: Zone, factory: Factory) -> Component:
+def _batches(zones: Sequence[Zone]) -> Iterator[Zone]:
+    """Regroups the rooms of zones without walls, so that zones of all sizes share their FMUs."""
+    for has_thermostats in (False, True):
+        alike = (z for z in zones if z.has_thermostats == has_thermostats and not z.walls)
+        rooms = [room for zone in alike for room in zone.rooms]
+        for first in range(0, len(rooms), _BATCH):
+            batch = rooms[first : first + _BATCH]
+            yield Zone(f"rooms {batch[0].name} to {batch[-1].name}", has_thermostats, batch, [])
+
+
+def _zone(label: str, building: Building, zone: Zone, factory: Factory) -> Component:
     rooms, walls = zone.rooms, zone.walls
     number = {room.name: position for position, room in enumerate(rooms, start=1)}
     shared = modelica_values("Room", building) | {"T_start": building.initial_temperature + 273.15}
@@ -67,7 +85,7 @@ def _zone(building: Building, zone: Zone, factory: Factory) -> Component:
     name = "ThermostatZone" if zone.has_thermostats else "Zone"
     model, parameters = plant_model(factory, name, structure, values)
     inputs, outputs = _zone_signals(zone)
-    return Component(f"zone {zone.name}", model, inputs, outputs, parameters, group="zones")
+    return Component(label, model, inputs, outputs, parameters, group="zones")
 
 
 def _zone_signals(zone: Zone) -> tuple[dict[str, str], dict[str, str]]:

@@ -1,13 +1,14 @@
 """Makes models: exports FMUs on demand, and unpacks each once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from cosim.errors import InputError
-from cosim.export.choice import Export, Request, export
+from cosim.export.choice import BUILT_IN, Export, Request, export
 from cosim.export.modelica.frontend import ModelSource
+from cosim.export.modelica_fmu import export_repeated
 from cosim.export.python_fmu import export_controller, python_fmus_run_here, set_origin
 from cosim.fmi.backends import in_process
 from cosim.fmi.direct import DirectController
@@ -98,6 +99,16 @@ class Factory:
         """Returns an instance of a built-in Modelica model, in this process."""
         made = self.modelica_export(Request(source, name))
         return in_process(self.package(made.path).blueprint())
+
+    def repeated_model(
+        self, room: ModelSource, name: str, count: int, walls: Sequence[tuple[int, int]]
+    ) -> Model:
+        """Returns an instance of the zone that `export_repeated` makes, in this process."""
+        key = repr((room, name, count, walls))
+        if key not in self._exported:
+            self._exported[key] = export_repeated(room, name, count, walls)
+            self.compilers[self._exported[key]] = BUILT_IN
+        return in_process(self.package(self._exported[key]).blueprint())
 
     def unlisted_model(self, path: Path) -> Model:
         """Returns an instance of an FMU to look at. Its FMU stays out of `files`."""

@@ -4,8 +4,9 @@ import json
 import re
 import tempfile
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from cosim import files
@@ -14,6 +15,9 @@ from cosim.errors import InputError, listing
 from cosim.export.cache import cached
 from cosim.export.description import describe
 from cosim.export.modelica.frontend import ModelSource, flatten, spot_package
+
+if TYPE_CHECKING:
+    from cosim.export.modelica.codegen import Code
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = r"[A-Za-z_]\w*"
@@ -24,6 +28,30 @@ _UNSTARTED = "extra/cosim/unstarted.json"
 def export_modelica(model: ModelSource, name: str) -> Path:
     """Returns the FMU of `model`, with `name` as its identifier. It is built unless cached."""
     return cached(name, _cache_key(model), lambda guid: _build(model, name, guid))
+
+
+def export_repeated(
+    room: ModelSource, name: str, count: int, walls: Sequence[tuple[int, int]]
+) -> Path:
+    """Returns the FMU of a zone that repeats a class of `Spot.OneRoom`. It is built unless cached.
+
+    Args:
+        room: The class. Its `starts` are those of the zone.
+        name: The FMU's identifier.
+        count: The number of rooms.
+        walls: The two rooms of each wall, counted from 1.
+
+    Raises:
+        InputError: The class has been edited into one that cannot be repeated.
+    """
+
+    def build(guid: str) -> dict[str, bytes]:
+        from cosim.export.modelica.repetition import one_room
+
+        code = one_room(room.name, room.roots).repeated(count, walls, room.starts)
+        return _compiled(code, room, name, guid)
+
+    return cached(name, [*_cache_key(room), repr((count, walls))], build)
 
 
 def start_notes(fmu: Path, given: Collection[str]) -> list[str]:
@@ -89,28 +117,32 @@ def _cache_key(model: ModelSource) -> list[str]:
 
 def _build(model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
     # These are slow to import, and a cached FMU needs none of them.
-    import fmpy
-
-    from cosim.export.compiler import compile_library
     from cosim.export.modelica.codegen import Program
     from cosim.export.modelica.equations import ExplicitModel
 
     explicit = ExplicitModel(flatten(model))
-    program = Program(explicit, model.starts)
+    members = _compiled(Program(explicit, model.starts).code(), model, name, guid)
     unstarted = {s.name: s.declaration["unit"] or "" for s in explicit.initial.unstarted}
+    return members | ({_UNSTARTED: json.dumps(unstarted).encode()} if unstarted else {})
+
+
+def _compiled(code: "Code", model: ModelSource, name: str, guid: str) -> dict[str, bytes]:
+    import fmpy
+
+    from cosim.export.compiler import compile_library
+
     sources = {path.name: path.read_bytes() for path in _RUNTIME.iterdir()}
-    sources |= {file: text.encode() for file, text in program.sources(name, guid).items()}
+    sources |= {file: text.encode() for file, text in code.sources(name, guid).items()}
     with tempfile.TemporaryDirectory(prefix="cosim-") as folder:
         for file, content in sources.items():
             Path(folder, file).write_bytes(content)
         binary = compile_library(Path(folder), ["fmi2.c"])
     capabilities = {"canGetAndSetFMUstate": True, "canSerializeFMUstate": True}
     summary = f"The Modelica model {model.name}"
-    description = describe(name, guid, summary, program.variables, capabilities, ["fmi2.c"])
+    description = describe(name, guid, summary, code.variables, capabilities, ["fmi2.c"])
     ElementTree.indent(description)
     return {
         "modelDescription.xml": ElementTree.tostring(description, "UTF-8", xml_declaration=True),
         f"binaries/{fmpy.platform}/{name}{fmpy.sharedLibraryExtension}": binary,
         **{f"sources/{file}": content for file, content in sources.items()},
-        **({_UNSTARTED: json.dumps(unstarted).encode()} if unstarted else {}),
     }

@@ -111,6 +111,7 @@ class Recording(Axis):
     ) -> None:
         self._file = pq.ParquetFile(path)
         self.columns: list[str] = self._file.schema_arrow.names
+        self._positions = {name: position for position, name in enumerate(self.columns)}
         self.rows: int = self._file.metadata.num_rows
         self.stride = max(1, math.ceil(self.rows / points))
         self.points = math.ceil(self.rows / self.stride)
@@ -121,7 +122,7 @@ class Recording(Axis):
         total = np.zeros(self.rows)
         for name in names:
             # By position, since Parquet reads a dot in a name as a path.
-            total += self._file.reader.read_column(self.columns.index(name)).to_numpy()
+            total += self._file.reader.read_column(self._positions[name]).to_numpy()
         return total
 
     def values(self, *names: str) -> Array:

@@ -2,7 +2,9 @@
 
 import fmpy
 import pytest
+from pandas.testing import assert_frame_equal
 
+from cosim.building import catalog
 from cosim.cli.scaffold import build_fmus
 from support import EXPERIMENTS
 
@@ -37,3 +39,27 @@ def test_fmus_built_for_other_tools_start_at_the_experiments_values(tmp_path):
 
     assert (start("Zone", "room[5].C"), start("Zone", "G_wall[1]")) == (1.5e6, 70)
     assert (start("Zone_2", "room[1].size"), start("AirHandler", "eta_heating")) == (3, 3)
+
+
+def zone(name, count, **keys):
+    rooms = [{"name": f"{name}{j}", "size": 1 + j / 4} for j in range(count)]
+    return {"name": name, "rooms": rooms, **keys}
+
+
+def test_a_large_building_runs_as_if_each_zone_were_translated(run, monkeypatch):
+    zones = [zone(name, 4) for name in "abcdef"] + [zone("g", 2, equipment="thermostats")]
+    zones.append(zone("h", 6, walls=[{"between": ["h0", "h5"], "conductance": 0.5}]))
+    keys = {"control.strategy": "schedule", "zones": zones}
+    assert catalog.rooms_meet_only_in_walls()
+    quick = run("s1.toml", keys)
+    monkeypatch.setattr(catalog, "_JOINING_CHECKSUM", 0)
+    whole = run("s1.toml", keys)
+    assert quick.summary["fmus"] != whole.summary["fmus"]
+    assert_frame_equal(quick.timeseries, whole.timeseries, rtol=1e-7, atol=1e-7)
+
+
+def test_a_large_zone_is_built_whole_for_other_tools(tmp_path):
+    keys = {"zones": [zone("a", 21)], "control.strategy": "schedule", "control.baseline": "none"}
+    build_fmus(EXPERIMENTS / "s1.toml", tmp_path, None, keys)
+    variables = fmpy.read_model_description(tmp_path / "Zone.fmu").modelVariables
+    assert [float(v.start) for v in variables if v.name == "room[21].size"] == [6]

@@ -1,14 +1,15 @@
 """Lays out an explicit model's variables, and writes the C that runtime/model.h declares."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi as ca
 
 from cosim.export.description import Variable
-from cosim.export.modelica.equations import ExplicitModel
+from cosim.export.modelica.equations import Check, ExplicitModel
 from cosim.export.modelica.solve import names_in, substituted
 from cosim.export.modelica.switches import find_switches, margins
 from cosim.export.modelica.symbols import Role, Scalar
@@ -97,16 +98,14 @@ class Program:
             variable, description=f"Rate of {state.name}", depends_on=self._dependencies(name)
         )
 
-    def sources(self, identifier: str, guid: str) -> dict[str, str]:
-        """Returns the text of each generated C file, by its name."""
+    def functions(self) -> "Functions":
+        """Returns what the runtime evaluates."""
         model = self._model
         rates = [model.solution[f"der({state.name})"] for state in model.states]
         symbols = {
             s.name: s.value for s in self._initialised + self._given if s.role is not Role.CONSTANT
         }
-        values = ca.vertcat(
-            *(symbols.get(v.name, ca.SX.sym(v.name)) for v in self.variables), self._symbols.time
-        )
+        values = [symbols.get(v.name, ca.SX.sym(v.name)) for v in self.variables]
         moving = _column([*(state.value for state in model.states), self._symbols.time])
         switches = find_switches(_column(rates), moving)
         scales = [
@@ -114,31 +113,66 @@ class Program:
             for state, variable in zip(model.states, self.variables, strict=False)
         ]
         results = {
-            "model_initialise": [
-                model.initial.values.get(s.name, s.value) for s in self._initialised
-            ],
-            "model_rates": rates + [s.mode for s in switches] + [s.indicator for s in switches],
-            "model_margins": margins(switches, moving, _column([*rates, 1]), _column([*scales, 0])),
-            "model_compute": rates + [model.solution.get(s.name, s.value) for s in self._computed],
-            "model_conditions": [check.condition for check in model.checks],
+            "initialise": [model.initial.values.get(s.name, s.value) for s in self._initialised],
+            "rates": rates + [s.mode for s in switches] + [s.indicator for s in switches],
+            "margins": margins(switches, moving, _column([*rates, 1]), _column([*scales, 0])),
+            "compute": rates + [model.solution.get(s.name, s.value) for s in self._computed],
+            "conditions": [check.condition for check in model.checks],
         }
-        generator = ca.CodeGenerator("equations", {"with_export": False})
-        for name, expressions in results.items():
-            generator.add(ca.Function(name, [values], [_column(expressions)], {"cse": True}))
         sizes = {
-            "VARIABLES": len(self.variables),
             "STATES": len(model.states),
             "INITIALISED": len(self._initialised),
-            "COMPUTED": len(results["model_compute"]),
+            "COMPUTED": len(results["compute"]),
             "SWITCHES": len(switches),
             "JUMPS": sum(switch.jumps for switch in switches),
-            "CHECKS": len(model.checks),
         }
+        return Functions([*values, self._symbols.time], results, sizes)
+
+    def code(self) -> "Code":
+        """Returns the model as the runtime takes it."""
+        functions = self.functions()
+        return Code(self.variables, self._model.checks, functions.in_c("model"), functions.sizes)
+
+
+@dataclass(frozen=True)
+class Functions:
+    """Lists of expressions, by the name of the C function that evaluates each."""
+
+    arguments: Sequence[Any]
+    results: Mapping[str, Sequence[Any]]
+    sizes: Mapping[str, int]
+    """The runtime's counts, such as `STATES`."""
+
+    def in_c(self, prefix: str) -> str:
+        """Returns the C functions, whose names start with `prefix`."""
+        generator = ca.CodeGenerator("equations", {"with_export": False})
+        arguments = [_column(self.arguments)]
+        for name, results in self.results.items():
+            options = {"cse": True}
+            generator.add(ca.Function(f"{prefix}_{name}", arguments, [_column(results)], options))
+        return str(generator.dump())
+
+
+@dataclass(frozen=True)
+class Code:
+    """All of an FMU that is not the runtime."""
+
+    variables: Sequence[Variable]
+    checks: Sequence[Check]
+    equations: str
+    """In C."""
+    sizes: Mapping[str, int]
+    blocks: int = 1
+    """How many blocks the integrator takes the Jacobian to have."""
+
+    def sources(self, identifier: str, guid: str) -> dict[str, str]:
+        """Returns the text of each generated C file, by its name."""
+        sizes = {"VARIABLES": len(self.variables), "CHECKS": len(self.checks), **self.sizes}
         header = [f"#define MODEL_IDENTIFIER_PREFIX {identifier}_", f'#define MODEL_GUID "{guid}"']
         header += [f"#define N_{name} {size}" for name, size in sizes.items()]
         return {
-            "equations.c": generator.dump(),
-            "sizes.h": "\n".join(header) + "\n",
+            "equations.c": self.equations,
+            "sizes.h": "\n".join([*header, f"#define N_BLOCKS {self.blocks}\n"]),
             "tables.c": self._tables(),
         }
 
@@ -150,9 +184,9 @@ class Program:
         )
         checks = (
             f"{{{_quoted(check.message)}, {check.only_at_start:d}, {check.only_warns:d}}}"
-            for check in self._model.checks
+            for check in self.checks
         )
-        return _table("Variable variables", variables) + _table("Check checks", checks)
+        return c_table("Variable variables", variables) + c_table("Check checks", checks)
 
 
 def _column(expressions: Sequence[Any]) -> Any:
@@ -166,18 +200,13 @@ def _access(variable: Variable) -> str:
     return "SET_BEFORE_START" if settable else "SET_NEVER"
 
 
-def _table(declaration: str, rows: Iterable[str]) -> str:
-    # C has no empty arrays, so each table ends with a blank row.
+def c_table(declaration: str, rows: Iterable[str]) -> str:
+    """Returns a constant array of structs. C has no empty arrays, so it ends with a blank row."""
     lines = "".join(f"    {row},\n" for row in rows)
     return f"static const {declaration}[] = {{\n{lines}    {{0}}\n}};\n"
 
 
 def _quoted(text: str) -> str:
     """A C string literal in which nothing of `text` can be read as code."""
-    plain = b" _.,:()[]-"
-    return '"{}"'.format(
-        "".join(
-            chr(byte) if bytes([byte]).isalnum() or byte in plain else f"\\{byte:03o}"
-            for byte in text.encode()
-        )
-    )
+    escaped = re.sub(rb"[^\w .,:()\[\]-]", lambda byte: b"\\%03o" % ord(byte[0]), text.encode())
+    return f'"{escaped.decode()}"'

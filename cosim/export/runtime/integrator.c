@@ -48,7 +48,7 @@ static Outcome integrate(Workspace *w, State *state, double end) {
         /* An unstable step can throw its trial points across a switch before its error is known. */
         state->stiff |= misses > STIFF_AFTER_ATTEMPTS || approaches > STIFF_AFTER_APPROACHES;
         if (state->stiff) {
-            if (!w->jacobian) w->jacobian = malloc((2 * (size_t)N * N + 1) * sizeof(double));
+            if (!w->jacobian) w->jacobian = malloc((2 * (size_t)N * M + 1) * sizeof(double));
             if (!w->jacobian) return NO_MEMORY;
             estimate_jacobian(w, state);
         }

@@ -4,64 +4,70 @@
 
 static const int SUBSTEPS[LEVELS] = {2, 6, 10, 14, 22};
 
+/* All blocks are probed at once, so what couples them is left to the error control. */
 static void estimate_jacobian(Workspace *w, const State *state) {
     EACH(i) w->change[i] = 0;
-    EACH(j) {
+    IN_BLOCK(j) {
         /* If the probe crosses a switch, probe the other way. */
         for (int sign = 1; sign >= -1; sign -= 2) {
-            w->change[j] = sign * sqrt(DBL_EPSILON) * scale_of(state, j);
+            EACH_BLOCK(b) w->change[AT(b, j)] = sign * sqrt(DBL_EPSILON) * scale_of(state, AT(b, j));
             rates_at(w, state, w->change, 0);
             if (!modes_differ(w, N_SWITCHES)) break;
         }
         int jumped = modes_differ(w, N_JUMPS);
-        EACH(i) {
-            double slope = (w->rates[i] - w->first_rates[i]) / w->change[j];
-            w->jacobian[i * N + j] = isfinite(slope) && !jumped ? slope : 0;
+        EACH_BLOCK(b) {
+            IN_BLOCK(i) {
+                double slope = (w->rates[AT(b, i)] - w->first_rates[AT(b, i)]) / w->change[AT(b, j)];
+                w->jacobian[(b * M + i) * M + j] = isfinite(slope) && !jumped ? slope : 0;
+            }
+            w->change[AT(b, j)] = 0;
         }
-        w->change[j] = 0;
     }
 }
 
-/* LU of I - h J, with row pivoting. */
-static void factorise(Workspace *w, double h) {
-    double *a = w->jacobian + N * N;
-    EACH(i) EACH(j) a[i * N + j] = (i == j) - h * w->jacobian[i * N + j];
-    EACH(k) {
+/* LU of one block of I - h J, with row pivoting. */
+static void factorise(Workspace *w, int b, double h) {
+    const double *jacobian = w->jacobian + b * M * M;
+    double *a = w->jacobian + (N_BLOCKS + b) * M * M;
+    IN_BLOCK(i) IN_BLOCK(j) a[i * M + j] = (i == j) - h * jacobian[i * M + j];
+    IN_BLOCK(k) {
         int pivot = k;
-        for (int i = k + 1; i < N; i++)
-            if (fabs(a[i * N + k]) > fabs(a[pivot * N + k])) pivot = i;
-        w->pivots[k] = pivot;
-        EACH(j) {
-            double swapped = a[k * N + j];
-            a[k * N + j] = a[pivot * N + j];
-            a[pivot * N + j] = swapped;
+        for (int i = k + 1; i < M; i++)
+            if (fabs(a[i * M + k]) > fabs(a[pivot * M + k])) pivot = i;
+        w->pivots[AT(b, k)] = AT(b, pivot);
+        IN_BLOCK(j) {
+            double swapped = a[k * M + j];
+            a[k * M + j] = a[pivot * M + j];
+            a[pivot * M + j] = swapped;
         }
-        for (int i = k + 1; i < N; i++) {
-            double factor = a[i * N + k] /= a[k * N + k];
+        for (int i = k + 1; i < M; i++) {
+            double factor = a[i * M + k] /= a[k * M + k];
             if (factor != 0)
-                for (int j = k + 1; j < N; j++) a[i * N + j] -= factor * a[k * N + j];
+                for (int j = k + 1; j < M; j++) a[i * M + j] -= factor * a[k * M + j];
         }
     }
 }
 
 static void substitute(const Workspace *w, double *x) {
-    const double *a = w->jacobian + N * N;
     EACH(k) {
         double swapped = x[k];
         x[k] = x[w->pivots[k]];
         x[w->pivots[k]] = swapped;
     }
-    EACH(i) for (int j = 0; j < i; j++) x[i] -= a[i * N + j] * x[j];
-    for (int i = N - 1; i >= 0; i--) {
-        for (int j = i + 1; j < N; j++) x[i] -= a[i * N + j] * x[j];
-        x[i] /= a[i * N + i];
+    EACH_BLOCK(b) {
+        const double *a = w->jacobian + (N_BLOCKS + b) * M * M;
+        IN_BLOCK(i) for (int j = 0; j < i; j++) x[AT(b, i)] -= a[i * M + j] * x[AT(b, j)];
+        for (int i = M - 1; i >= 0; i--) {
+            for (int j = i + 1; j < M; j++) x[AT(b, i)] -= a[i * M + j] * x[AT(b, j)];
+            x[AT(b, i)] /= a[i * M + i];
+        }
     }
 }
 
 /* The states' increment over `length`. Increments keep digits that large states would lose. */
 static void midpoint(Workspace *w, const State *state, double length, int substeps, double *sum) {
     double h = length / substeps;
-    if (state->stiff) factorise(w, h);
+    if (state->stiff) EACH_BLOCK(b) factorise(w, b, h);
     EACH(i) w->change[i] = h * w->first_rates[i];
     if (state->stiff) substitute(w, w->change);
     EACH(i) sum[i] = w->change[i];

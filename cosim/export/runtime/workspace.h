@@ -16,6 +16,12 @@
 #define EACH(i) for (int i = 0; i < N; i++)
 #define EACH_SWITCH(j) for (int j = 0; j < N_SWITCHES; j++)
 
+/* The Jacobian is taken as N_BLOCKS blocks of M states. State i of block b has the index AT(b, i). */
+#define M (N / N_BLOCKS)
+#define AT(b, i) ((i) * N_BLOCKS + (b))
+#define EACH_BLOCK(b) for (int b = 0; b < N_BLOCKS; b++)
+#define IN_BLOCK(i) for (int i = 0; i < M; i++)
+
 /* model_rates gives the rates, then each switch's mode, then each switch's indicator. */
 #define MODE(j) (N + (j))
 #define INDICATOR(j) (N + N_SWITCHES + (j))
