@@ -1,7 +1,8 @@
-"""A hundred seeded days that try to make a plan fail."""
+"""Seeded days that try to make a plan fail."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from benchmarks.days import ROOT, SUMMER, WINTER, Keys, mixed_bands
 from benchmarks.figure import Figure
 
 DAYS = 100
+EQUIPPED_DAYS = range(1, DAYS, 7)
+"""These run again: with thermostats, with a plant's limits, or with both."""
 _HEAT_PUMP = {"efficiency": [[-15, 1.5], [7, 3.8]], "carrier": "electricity"}
 
 
@@ -44,7 +47,7 @@ def plant_limits(random: np.random.Generator) -> Keys:
     }
 
 
-def varied_day(number: int, folder: Path) -> dict[str, float]:
+def varied_day(number: int, folder: Path, equipped: bool = False) -> dict[str, float]:
     random = np.random.default_rng(number)
     mean = -25 + 60 * number / (DAYS - 1)
     start = WINTER if mean + random.normal(0, 5) < 15 else SUMMER
@@ -71,16 +74,23 @@ def varied_day(number: int, folder: Path) -> dict[str, float]:
         "control.strategy": str(random.choice(["SA", "SA", "NS", "SU"])),
         "control.penalty": str(random.choice(["linear", "product"])),
         "control.baseline": "none",
-        **(own_equipment(random) if number % 7 in (1, 3, 5) else {}),
-        **(plant_limits(random) if number % 7 in (2, 3, 6) else {}),
+        **(own_equipment(random) if equipped and number // 7 % 4 != 1 else {}),
+        **(plant_limits(random) if equipped and number // 7 % 4 != 0 else {}),
     }
-    return dict(cosim.run(ROOT / "experiments/s3.toml", folder / str(number), keys).summary["mpc"])
+    out = folder / f"{number}-{equipped}"
+    return dict(cosim.run(ROOT / "experiments/s3.toml", out, keys).summary["mpc"])
 
 
-def measure(folder: Path) -> Iterator[Figure]:
+def failed_plans(numbers: Sequence[int], kind: str, folder: Path, equipped: bool) -> Figure:
     with ProcessPoolExecutor() as pool:
-        days = pd.DataFrame(pool.map(varied_day, range(DAYS), [folder] * DAYS))
+        totals = pool.map(partial(varied_day, folder=folder, equipped=equipped), numbers)
+        days = pd.DataFrame(totals, numbers)
     detail = f"of {days['plans'].sum()}; {days['unmet'].sum()} could not keep a band"
     if failed := days.index[days["failures"] > 0].tolist():
         detail += f"; days {failed}"
-    yield Figure(f"failed plans in {DAYS} varied days", days["failures"].sum(), detail, at_most=0)
+    return Figure(f"failed plans in {len(days)} {kind}", days["failures"].sum(), detail, at_most=0)
+
+
+def measure(folder: Path) -> Iterator[Figure]:
+    yield failed_plans(range(DAYS), "varied days", folder, equipped=False)
+    yield failed_plans(EQUIPPED_DAYS, "days with thermostats or limits", folder, equipped=True)
