@@ -26,7 +26,7 @@ def anchors(page):
 def test_links_lead_to_a_file_and_a_heading_that_exist():
     broken = []
     for page in [ROOT / "README.md", ROOT / "fmus/README.md", *ROOT.glob("docs/*.md")]:
-        for link in re.findall(r"\]\((?!http)([^)]+)", prose(page)):
+        for link in re.findall(r"\]\((?!http)([^)]+)", re.sub(r"`[^`\n]*`", "", prose(page))):
             file, _, anchor = link.partition("#")
             target = page.parent / file if file else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
