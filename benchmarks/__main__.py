@@ -7,7 +7,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("master", "speed", "quality", "dompc", "scaling", "robustness", "sweep", "reading")
+PARTS = ("master", "speed", "quality", "dompc", "scaling", "robustness", "sweep", "reading", "year")
 
 
 def main(names: list[str]) -> int:

@@ -15,11 +15,6 @@ _BLOCK_BYTES = 8_000_000
 _BLOCK_ROWS = 2880
 
 
-def rows_per_block(width: int) -> int:
-    """Returns how many rows of `width` numbers are held in memory at a time."""
-    return max(1, min(_BLOCK_ROWS, _BLOCK_BYTES // (8 * width + 8)))
-
-
 class Recorder:
     """Turns the master's values into the system's columns."""
 
@@ -31,7 +26,7 @@ class Recorder:
         self._column_of_term = np.repeat(np.arange(len(counts)), counts)
         self._width = len(counts)
         self._rates = [i for i, column in enumerate(system.columns) if column.rate]
-        self._capacity = rows_per_block(len(signals))
+        self._capacity = max(1, min(_BLOCK_ROWS, _BLOCK_BYTES // (8 * len(signals) + 8)))
         # One more row is for the values after the block, which the last rates need.
         self._rows = np.empty((self._capacity + 1, len(signals)))
         self._first_tick = 0

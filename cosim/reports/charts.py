@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from cosim.fmi.model import Array
 
 Trace = dict[str, Any]
+Rows = NDArray[np.int_]
 BLUE, ORANGE, GREY, GREEN, RED, PURPLE = (
     "#1f6fb2",
     "#e07b1a",
@@ -117,15 +119,31 @@ class Recording(Axis):
         self.points = math.ceil(self.rows / self.stride)
         super().__init__(start, step * self.stride)
 
-    def every_row(self, *names: str) -> Array:
-        """Returns the sum of these columns."""
-        total = np.zeros(self.rows)
-        for name in names:
-            # By position, since Parquet reads a dot in a name as a path.
-            total += self._file.reader.read_column(self._positions[name]).to_numpy()
-        return total
-
     def values(self, *names: str) -> Array:
         """Returns the sum of these columns, averaged over each `stride` rows."""
-        total, firsts = self.every_row(*names), np.arange(0, self.rows, self.stride)
-        return np.asarray(np.add.reduceat(total, firsts) / np.diff(firsts, append=self.rows))
+        return self.means(np.arange(0, self.rows, self.stride), *names)
+
+    def means(self, firsts: Rows, *names: str) -> Array:
+        """Returns the sum of these columns, averaged from each of `firsts` to the next."""
+        totals = np.zeros(len(firsts) + 1)
+        for rows, values in self._parts(names):
+            totals += np.bincount(firsts.searchsorted(rows, "right"), values, len(totals))
+        return np.asarray(totals[1:] / np.diff(firsts, append=self.rows))
+
+    def at(self, rows: Rows, name: str) -> Array:
+        """Returns a column's values in these rows."""
+        found = np.full(len(rows), np.nan)
+        for held, values in self._parts([name]):
+            here = (rows >= held[0]) & (rows <= held[-1])
+            found[here] = values[rows[here] - held[0]]
+        return found
+
+    def _parts(self, names: Sequence[str]) -> Iterator[tuple[Rows, Array]]:
+        """Yields row numbers and the sum of these columns, so that length costs no memory."""
+        # By position, since Parquet reads a dot in a name as a path.
+        positions, first = [self._positions[name] for name in names], 0
+        for group in range(self._file.num_row_groups):
+            table = self._file.reader.read_row_group(group, positions, use_threads=False)
+            total = sum((column.to_numpy() for column in table.columns), np.zeros(len(table)))
+            yield first + np.arange(len(table)), total
+            first += len(table)

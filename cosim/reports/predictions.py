@@ -22,8 +22,7 @@ def prediction_charts(result: Result, run: Recording) -> list[Chart]:
     step, start = summary["step_seconds"], datetime.fromisoformat(summary["start"])
     axis, stride = plan_axis(plans, start)
     firsts = np.rint(plans["time"].to_numpy() / step).astype(int)
-    power = run.every_row(*(f"power.{use}" for use in USES))
-    drawn = np.add.reduceat(power, firsts) / np.diff(firsts, append=run.rows)
+    drawn = run.means(firsts, *(f"power.{use}" for use in USES))
     lines = [
         axis.line(_thinned(drawn, stride), "Drawn", BLUE, held=True),
         axis.line(_thinned(plans["power"], stride), "Planned", ORANGE, held=True, line=_DOTTED),
@@ -42,7 +41,7 @@ def _temperatures(
         return []
     actual = pd.DataFrame(np.nan, plans.index, rooms)
     for room in rooms:
-        actual.loc[due, room] = run.every_row(f"{room}.T")[rows[due].astype(int)]
+        actual.loc[due, room] = run.at(np.asarray(rows[due], int), f"{room}.T")
     predicted = plans[[f"{room}.T_ahead" for room in rooms]].set_axis(rooms, axis="columns")
     errors = predicted - actual
     rmse = np.sqrt((errors**2).mean()).sort_values(ascending=False)

@@ -1,6 +1,7 @@
 """Writes the recorded rows as they come, so that a run's length does not cost memory."""
 
 import csv
+import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -52,13 +53,20 @@ def csv_writer(
 ) -> Iterator[Callable[[Iterable[Sequence[Any]]], None]]:
     """Opens a CSV file with these headings, and yields a function that appends rows to it."""
     with files.writing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
 
         def write(rows: Iterable[Sequence[Any]]) -> None:
-            writer.writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+            file.write(csv_text(rows))
 
         write([headings])
         yield write
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """Returns these rows as lines of a CSV file."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return text.getvalue()
 
 
 def write_csv(timeseries: Path, path: Path) -> None:

@@ -13,10 +13,13 @@ from cosim.building.limits import LimitWatch
 from cosim.building.metrics import Metrics
 from cosim.building.plans import PlanLog
 from cosim.fmi.model import Array
-from cosim.master.recorder import rows_per_block, unit_name
+from cosim.master.recorder import unit_name
 from cosim.results import folder as layout
-from cosim.results.timeseries import csv_writer, stored_blocks, timeseries_writer
+from cosim.results.timeseries import csv_text, stored_blocks, timeseries_writer
 from cosim.runs.assembly import Assembly
+
+_ROW_GROUP_BYTES = 6_000_000
+"""Parquet's writer and reader hold an index of all row groups, so those should be few."""
 
 
 class Record(ExitStack):
@@ -34,11 +37,12 @@ class Record(ExitStack):
         self.metrics = Metrics(building, slots.clock, list(self._units)) if building else None
         self.limits = LimitWatch(building, slots, list(self._units)) if building else None
         self.plans = PlanLog([room.name for room in building.rooms] if building else [], slots)
-        self._plan_rows: list[list[Any]] | None = [] if assembly.plan_columns else None
+        self._plans_csv = [csv_text([self.plans.headings])] if assembly.plan_columns else []
+        """In parts, as text, which takes far less memory than rows of numbers."""
         self.folder: Path | None = None
         """Where the time series goes while the run lasts. By default a temporary folder."""
         self._pending: list[tuple[Array, Array]] = []
-        self._pending_rows = 0
+        self._pending_bytes = 0
         self._open_file = ExitStack()
         self._write: Any = None
 
@@ -48,11 +52,11 @@ class Record(ExitStack):
             self.metrics.add(rows)
         if self.limits:
             self.limits.add(times, rows)
-        if self._plan_rows is not None:
-            self._plan_rows += self.plans.add(times, rows[:, self._width :])
+        if self._plans_csv and (text := csv_text(self.plans.add(times, rows[:, self._width :]))):
+            self._plans_csv.append(text)
         self._pending.append((times, rows[:, : self._width]))
-        self._pending_rows += len(times)
-        if 2 * self._pending_rows >= rows_per_block(self._width):
+        self._pending_bytes += times.nbytes + rows.nbytes
+        if self._pending_bytes >= _ROW_GROUP_BYTES:
             self._write_pending()
 
     def save(self, folder: Path) -> None:
@@ -63,9 +67,9 @@ class Record(ExitStack):
         if folder != self.folder:
             with files.writing(folder / layout.TIMESERIES) as partial:
                 shutil.copyfile(series, partial)
-        if self._plan_rows is not None:
-            with csv_writer(folder / layout.PLANS, self.plans.headings) as write:
-                write(self._plan_rows)
+        if self._plans_csv:
+            with files.writing(folder / layout.PLANS) as partial, partial.open("wb") as file:
+                file.writelines(part.encode() for part in self._plans_csv)
 
     def _write_pending(self) -> Path:
         if self.folder is None:
@@ -79,5 +83,5 @@ class Record(ExitStack):
                 self._write(times, rows)
         if self._pending:
             self._write(*map(np.concatenate, zip(*self._pending, strict=True)))
-            self._pending, self._pending_rows = [], 0
+            self._pending, self._pending_bytes = [], 0
         return series
