@@ -9,13 +9,15 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from time import monotonic, sleep
 from typing import Any
 
+GRACE = 2.0  # s to answer after an interruption
 _POLL_INTERVAL = 0.1  # s
 _LAST_WORDS = 600  # bytes
 _PRINTED_PART = 2**20  # bytes
@@ -40,6 +42,17 @@ class ChildEnded(Exception):
         return signal.strsignal(-self.status) or f"signal {-self.status}"
 
 
+def cause_of_death(ending: ChildEnded, timeout: float, hurried: bool) -> str:
+    """Returns why a child ended, as a clause."""
+    if ending.timed_out and hurried:
+        return f"it did not answer within {GRACE:g} s of the interruption, and was stopped"
+    if ending.timed_out:
+        return f"it did not answer within its timeout of {timeout:g} s, and was stopped"
+    if ending.signal_name:
+        return f"it crashed ({ending.signal_name.lower()})"
+    return f"it ended its process with status {ending.status}"
+
+
 @dataclass
 class _Wait:
     deadline: float
@@ -51,9 +64,13 @@ class ChildProcess:
 
     Any thread may use it, one at a time. The child has a temporary folder of its own, which
     `close` removes however the child ended.
+
+    Args:
+        is_overdue: Is asked ten times a second, from another thread, whether to kill the child.
     """
 
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, is_overdue: Callable[[], bool] = lambda: False) -> None:
+        self._is_overdue = is_overdue
         self._wait: _Wait | None = None
         self._timed_out = self._killed = False
         self._closed = threading.Event()
@@ -62,6 +79,7 @@ class ChildProcess:
             scratch = resources.enter_context(
                 tempfile.TemporaryDirectory(prefix="cosim-", ignore_cleanup_errors=True)
             )
+            self.folder = Path(scratch)
             started: Future[None] = Future()
             self._watcher = threading.Thread(
                 target=self._start_and_watch, args=(module, scratch, started), daemon=True
@@ -88,7 +106,7 @@ class ChildProcess:
         started.set_result(None)
         while not self._closed.wait(_POLL_INTERVAL) and self._process.poll() is None:
             wait = self._wait
-            if wait and monotonic() > wait.deadline:
+            if (wait and monotonic() > wait.deadline) or self._is_overdue():
                 self._timed_out = True
                 break
         self.kill()
@@ -135,14 +153,7 @@ class ChildProcess:
 
     def take_printed(self) -> Iterator[str]:
         """Yields in parts what the child has printed since the last call. It must be idle."""
-        # The two processes share the position in this file, so the child starts it anew too.
-        if not self._printed.tell():
-            return
-        self._printed.seek(0)
-        while part := self._printed.read(_PRINTED_PART):
-            yield part.decode(errors="replace")
-        self._printed.seek(0)
-        self._printed.truncate()
+        return _take_text(self._printed.fileno())
 
     def kill(self) -> None:
         """Kills the child and all that it started, which might hold its pipes open."""
@@ -180,6 +191,7 @@ class ParentConnection:
         self._requests, self._answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
+        self._printed = os.dup(2)
         if sys.platform == "linux":
             import resource
 
@@ -201,6 +213,23 @@ class ParentConnection:
         """Sends a message to the parent at once."""
         self._answers.write(pickle.dumps(message))
         self._answers.flush()
+
+    def has_printed(self) -> bool:
+        """Returns whether `take_printed` has anything to give."""
+        return os.lseek(self._printed, 0, os.SEEK_CUR) > 0
+
+    def take_printed(self) -> Iterator[str]:
+        """Yields in parts what this process has printed, in place of the parent's method."""
+        return _take_text(self._printed)
+
+
+def _take_text(descriptor: int) -> Iterator[str]:
+    # The two processes share the position in this file, so the other starts it anew too.
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    while part := os.read(descriptor, _PRINTED_PART):
+        yield part.decode(errors="replace")
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    os.ftruncate(descriptor, 0)
 
 
 def _end_with_parent(parent: int, grace: float) -> None:

@@ -12,6 +12,7 @@ from cosim.export.modelica_fmu import export_repeated
 from cosim.export.python_fmu import export_controller, python_fmus_run_here, set_origin
 from cosim.fmi.backends import in_process
 from cosim.fmi.direct import DirectController
+from cosim.fmi.host import Host
 from cosim.fmi.model import Model
 from cosim.fmi.package import Package
 from cosim.slave.spec import ControllerSpec
@@ -65,6 +66,8 @@ class Factory:
         self.compiler = compiler
         self.compilers: dict[Path, str] = {}
         """What built each FMU of a Modelica model."""
+        self.host = Host()
+        """The process for those isolated FMUs that can share one."""
         self._packages = packages
         self._exports: dict[str, Export] = {}
         self._exported: dict[str, Path] = {}

@@ -13,6 +13,7 @@ from cosim.fmi.backends import in_process
 from cosim.fmi.isolation import Isolated
 from cosim.fmi.model import Model, ParameterValue
 from cosim.fmi.package import Blueprint, Package
+from cosim.fmi.sharing import can_share
 from cosim.slave.adapter import RUN_START
 
 
@@ -61,11 +62,13 @@ def instance(
         _check_pyfmi(blueprint)
     if not blueprint.library.is_file():
         _compile(package, blueprint)
-    if table.isolate is not None:
-        isolate = table.isolate
     model: Model
-    if isolate or capabilities.canBeInstantiatedOnlyOncePerProcess:
+    if table.isolate == "alone" or capabilities.canBeInstantiatedOnlyOncePerProcess:
         model = Isolated(blueprint, table.backend, table.timeout)
+    elif isolate if table.isolate is None else table.isolate:
+        shares = table.backend == "fmpy" and can_share(blueprint)
+        host = context.factory.host if shares else None
+        model = Isolated(blueprint, table.backend, table.timeout, host)
     else:
         model = in_process(blueprint, table.backend)
     return Loaded(model, parameters=take_run_start(model, context), notes=notes)

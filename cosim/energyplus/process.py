@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from cosim.child_process import ChildEnded, ChildProcess
+from cosim.child_process import GRACE, ChildEnded, ChildProcess, cause_of_death
 from cosim.energyplus.child import Actuator, Day, Job, Reading
 from cosim.energyplus.messages import errors, quoted, read_messages
-from cosim.fmi.isolation import GRACE, cause_of_death
 from cosim.fmi.model import Array, Fault
 
 _LONGEST_WAIT = 1800.0  # s, unless a caller gives its own; a large building takes minutes to size

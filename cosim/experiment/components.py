@@ -3,7 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from cosim.experiment.data import ReadingKeys
 from cosim.experiment.path_parameters import with_absolute_path
@@ -29,6 +36,13 @@ def _start_time(value: Any) -> Any:
     if value != "year" and not (is_seconds and abs(value) < 1e11):
         raise ValueError('should be "year" or a number of seconds')
     return value
+
+
+def _isolate(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(value)
+    except ValueError:
+        raise ValueError('should be true, false or "alone"') from None
 
 
 class ComponentTable(ReadingKeys):
@@ -73,8 +87,9 @@ class ComponentTable(ReadingKeys):
     """Relative tolerance. By default the FMU's own, and 1e-8 for Model Exchange."""
     backend: Literal["fmpy", "pyfmi"] = "fmpy"
     """The library that calls the FMU."""
-    isolate: bool | None = None
-    """Whether it runs in a child process. By default true for an `fmu`."""
+    isolate: Annotated[bool | Literal["alone"], WrapValidator(_isolate)] | None = None
+    """Whether it runs in a child process. By default true for an `fmu`. With `"alone"`, no other
+    FMU [shares that process](components.md#processes)."""
     timeout: Duration = 60.0
     """How long an isolated FMU or EnergyPlus may take over one step, by the wall clock."""
     debug_logging: bool = False

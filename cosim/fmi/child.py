@@ -1,9 +1,11 @@
-"""The child process of an isolated FMU. `isolation.py` is the master's side."""
+"""The child process of isolated FMUs. `host.py` is the master's side."""
 
 import ctypes
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,39 +13,53 @@ import numpy as np
 from cosim.child_process import ParentConnection
 from cosim.errors import InputError
 from cosim.fmi.backends import in_process
+from cosim.fmi.host import NOBODY, PROGRESS, STRETCH, Call
 from cosim.fmi.log import OK, Log
-from cosim.fmi.model import Array, Fault, Model, Transfer
+from cosim.fmi.model import Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
+from cosim.fmi.stretch import Link, Places, Stretch, shared
 
 
 class _ForwardedLog(Log):
     """Sends each message to the master at once, before a crash can lose it."""
 
-    def __init__(self, parent: ParentConnection) -> None:
+    def __init__(self, parent: ParentConnection, number: int) -> None:
         super().__init__()
-        self._parent = parent
+        self._parent, self._number = parent, number
 
     def add(self, message: str, status: int = OK) -> None:
         super().add(message, status)
-        self._parent.send(("log", (message, status)))
+        self._parent.send(("log", self._number, message, status))
 
 
 class _Server:
-    """Carries out calls. Each is the name of a method, here or of the model, and its arguments."""
+    """Carries out one FMU's calls. Each is the name of a method, and its arguments."""
 
-    def __init__(self, log: Log) -> None:
-        self._log = log
-        self._model: Model
+    def __init__(self, process: "_Process", number: int) -> None:
+        self.number, self.directory = number, "."
+        self._process = process
+        self._model: Any = None
         self._writers: list[tuple[Transfer, Array]] = []
 
-    def call(self, method: str, *arguments: Any) -> Any:
-        target = self if hasattr(self, method) else self._model
-        return getattr(target, method)(*arguments)
+    def answer(self, calls: Sequence[Call]) -> tuple[str, Any]:
+        """Returns how the calls went, with the result of the last or the cause."""
+        try:
+            for call in calls:
+                result = getattr(self, call[0])(*call[1:])
+        except Fault as fault:
+            return "fault", str(fault)
+        except InputError as refusal:
+            return "refusal", str(refusal)
+        return "done", result
 
     def make(self, blueprint: Blueprint, backend: str, directory: str) -> None:
+        self.directory = directory
         os.chdir(directory)
         self._model = in_process(blueprint, backend)
-        self._model.log = self._log
+        self._model.log = _ForwardedLog(self._process.parent, self.number)
+
+    def open(self, name: str, parameters: dict[str, ParameterValue], *times: float) -> None:
+        self._model.open(name, parameters, *times)
 
     def add_writer(self, variables: Sequence[str]) -> None:
         buffer = np.empty(len(variables))
@@ -53,33 +69,98 @@ class _Server:
         self._outputs = np.empty(len(variables))
         self._read_outputs = self._model.reader(variables, self._outputs)
 
-    def write(self, writer: int, values: bytes) -> None:
+    def write(self, writer: int, values: list[float]) -> None:
         write, buffer = self._writers[writer]
-        buffer[:] = np.frombuffer(values)
+        buffer[:] = values
         write()
 
-    def read(self) -> bytes:
+    def read(self) -> Any:
         self._read_outputs()
-        return self._outputs.tobytes()
+        return self._outputs.tolist()
+
+    def start(self) -> None:
+        self._model.start()
+
+    def step(self, time: float, length: float) -> Any:
+        self._model.step(time, length)
+        self._read_outputs()
+        return self._outputs.tolist()
+
+    def form_team(self, links: dict[int, Link], given: Places, step: float, width: int) -> None:
+        process = self._process
+        fmus = [(link, process.servers[number].step_in_turn) for number, link in links.items()]
+        stretch = Stretch(process.folder / STRETCH, width)
+        self.run_stretch = partial(stretch.run, fmus, given, length=step)
+
+    def step_in_turn(self, inputs: Array, time: float, length: float) -> Array:
+        self._process.turn_to(self)
+        if inputs.size:
+            write, buffer = self._writers[-1]
+            buffer[:] = inputs
+            write()
+        self._model.step(time, length)
+        self._read_outputs()
+        return self._outputs
+
+    def end_run(self) -> None:
+        try:
+            self._model.end_run()
+        finally:
+            _flush_files()
 
     def close(self) -> None:
-        if hasattr(self, "_model"):
+        if self._model:
             self._model.close()
-        if sys.platform != "win32":
-            ctypes.CDLL(None).fflush(None)  # the files that the FMU has left open
+        _flush_files()
+
+
+def _flush_files() -> None:
+    """Writes out the files that an FMU has left open."""
+    if sys.platform != "win32":
+        ctypes.CDLL(None).fflush(None)
+
+
+class _Process:
+    """Gives the FMUs their turns, each with its own working directory and its own printed text."""
+
+    def __init__(self, parent: ParentConnection) -> None:
+        self.parent, self.folder = parent, Path(os.environ["TMPDIR"])
+        self.servers: dict[int, _Server] = {}
+        self._progress = memoryview(shared(self.folder / PROGRESS)).cast("q")
+        self._last: _Server | None = None
+
+    def answer(self, request: Sequence[tuple[int, Sequence[Call]]]) -> dict[int, tuple[str, Any]]:
+        """Returns the answer to each FMU's calls."""
+        answers = {}
+        for number, calls in request:
+            if number not in self.servers:
+                self.servers[number] = _Server(self, number)
+            self.turn_to(self.servers[number])
+            answers[number] = self.servers[number].answer(calls)
+        self._forward_printed()
+        self._progress[0] = NOBODY
+        return answers
+
+    def turn_to(self, server: _Server) -> None:
+        """Tells the master's side whom to blame from now on."""
+        if server is not self._last:
+            self._forward_printed()
+            os.chdir(server.directory)
+            self._last = server
+        self._progress[0] = server.number
+        self._progress[1] += 1
+
+    def _forward_printed(self) -> None:
+        if self._last and self.parent.has_printed():
+            for text in self.parent.take_printed():
+                self.parent.send(("printed", self._last.number, text))
 
 
 def main() -> None:
-    """Answers each batch of calls with the result of its last, until the master closes."""
-    parent = ParentConnection()
-    server = _Server(_ForwardedLog(parent))
-    for calls in parent.requests():
-        try:
-            results = [server.call(*call) for call in calls]
-            parent.send(("done", results[-1]))
-        except Fault as fault:
-            parent.send(("fault", str(fault)))
-        except InputError as refusal:
-            parent.send(("refusal", str(refusal)))
-    server.close()
+    """Answers each request, until the master closes."""
+    parent, process = ParentConnection(), None
+    np.seterr(invalid="ignore")  # in the test for outputs that are not finite
+    for request in parent.requests():
+        process = process or _Process(parent)  # whose files the master has made by now
+        parent.send(("answers", process.answer(request)))
     os._exit(0)  # some FMUs crash while their library is unloaded at exit

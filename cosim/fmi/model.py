@@ -22,6 +22,9 @@ TERMINATION_REQUEST = "it asked to terminate the simulation"
 class Fault(Exception):
     """A model cannot go on. The master adds its name, the time and its log."""
 
+    culprit: "Model | None" = None
+    """The model to blame, if that may be another than the one that was called."""
+
 
 @dataclass(frozen=True)
 class Port:

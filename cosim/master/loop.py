@@ -12,6 +12,7 @@ from cosim.fmi.model import Array, Fault
 from cosim.master.initialisation import Initialisation
 from cosim.master.member import Member
 from cosim.master.recorder import Recorder, Sink
+from cosim.master.run_ahead import RunAhead
 from cosim.master.system import System
 from cosim.master.wiring import Taps, Wiring
 from cosim.process import interruptions_deferred
@@ -47,6 +48,7 @@ class Master(ExitStack):
         """The immediate members that have yet to step in this tick."""
         self._present: Array | None = None
         self._interrupted = self._finished = False
+        self._run_ahead: RunAhead | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
@@ -54,6 +56,7 @@ class Master(ExitStack):
                 member.model.log = Log()
                 cleanup.callback(member.model.close)
                 member.model.launch()
+            cleanup.callback(setattr, self, "_run_ahead", None)  # and with it the shared memory
             self._guarded(self._initialise)
             self.push(cleanup.pop_all())
         return self
@@ -119,6 +122,8 @@ class Master(ExitStack):
 
     def _interrupt(self) -> None:
         self._interrupted = True
+        if self._run_ahead:
+            self._run_ahead.stop()
         for member in self._members:
             member.model.hurry()
 
@@ -133,6 +138,8 @@ class Master(ExitStack):
         self._each(self._members, Member.connect)
         self._each(self._deferred, Member.collect)
         self._recorder.note(self.tick, self._values)
+        if not self.error:
+            self._run_ahead = RunAhead.of(self._members, self._values, self._system.step)
 
     def _each(self, members: Sequence[Member], action: Callable[[Member], None]) -> None:
         for member in members:
@@ -173,10 +180,31 @@ class Master(ExitStack):
                 members[:] = [member for member in members if not member.component.only_in_warm_up]
 
     def _run_until(self, end: int) -> None:
+        self._present = None
+        if self._run_ahead:
+            self._alternate_until(end, self._run_ahead)
+        else:
+            self._step_until(end)
+        if self.error or self.tick == self._system.ticks:
+            self._finish()
+
+    def _alternate_until(self, end: int, run_ahead: RunAhead) -> None:
+        """Leaves to the child process what ticks it can take, and steps through the others."""
+        while self.tick < end and not (self.error or self._interrupted):
+            # The first tick is every member's, and in a tick that has begun some have acted.
+            is_plain = self._waiting is self._immediate and self.tick > -self._system.warm_up_ticks
+            finished = run_ahead.run(self.tick, end, self._recorder.note) if is_plain else 0
+            self.tick += finished
+            if run_ahead.failure:
+                self._fail(*run_ahead.failure)
+            elif not finished:
+                self._step_until(self.tick + 1)
+
+    def _step_until(self, end: int) -> None:
         # This is the hot loop, so it spells out `Member.is_due`.
         deferred, values, note = self._deferred, self._values, self._recorder.note
         jacobi = [member for member in deferred if not member.gauss_seidel]
-        first, self._present = -self._system.warm_up_ticks, None
+        first = -self._system.warm_up_ticks
         try:
             for tick in range(self.tick, end):
                 for member in self._waiting:
@@ -197,8 +225,6 @@ class Master(ExitStack):
                     break
         except Fault as fault:
             self._fail(member, fault)
-        if self.error or self.tick == self._system.ticks:
-            self._finish()
 
     def _finish(self) -> None:
         if self._finished:
@@ -216,6 +242,7 @@ class Master(ExitStack):
         # The last finished step needs the meters' readings at its end.
         if member.component.immediate or self._finished:
             self._recorder.note(self.tick, self._values)
+        member = next((other for other in self._members if other.model is fault.culprit), member)
         cause = str(fault).rstrip(".")
         when = f"{self.tick * self._system.step:.10g} s"
         if self.tick < 0:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cosim.fmi.log import WARNING
 from cosim.fmi.model import Array, Fault
+from cosim.fmi.stretch import Link
 from cosim.master.functions import Function
 from cosim.master.system import Component, System
 from cosim.master.wiring import Taps, Wiring
@@ -21,7 +22,9 @@ class Member:
         self.gauss_seidel = component.gauss_seidel
         self.is_stateless = isinstance(self.model, Function)
         self.variables = wiring.output_variables[component.name]
-        self.outputs = values[wiring.output_places[component.name]]
+        self.places = wiring.output_places[component.name]
+        self.outputs = values[self.places]
+        self.computes_inputs = component.name in wiring.computed_inputs
         self._system, self._values = system, values
         self._step, self._start_time = system.step, component.start_time
         self._taps = Taps(wiring.input_taps[component.name])
@@ -29,7 +32,7 @@ class Member:
         self._inputs = np.empty(len(component.inputs))
         self._take, self._model_step = values.take, self.model.step
         self._zeros = np.zeros(len(self.variables))
-        self._in_use = wiring.in_use[wiring.output_places[component.name]]
+        self._in_use = wiring.in_use[self.places]
         self._noted = np.zeros(len(self.variables), dtype=bool)
 
     def open(self) -> None:
@@ -66,6 +69,26 @@ class Member:
         """Returns whether one of its steps begins at `tick`."""
         return (tick + self.phase) % self.period == 0 or tick == -self._system.warm_up_ticks
 
+    def idle_ticks(self, tick: int) -> int:
+        """Returns for how many ticks from `tick` on it neither steps nor is read."""
+        if self.is_due(tick):
+            return 0
+        until_due = -(tick + self.phase) % self.period
+        return until_due if self.component.immediate else until_due - 1
+
+    def link(self) -> Link:
+        """Returns what a child process needs to do the work of `advance` and `collect`."""
+        taps, component = self._taps, self.component
+        return Link(
+            inputs=taps.indices,
+            conversion=(taps.factors, taps.offsets) if taps.converts else None,
+            outputs=self.places,
+            in_use=self._in_use,
+            start_time=self._start_time,
+            immediate=component.immediate,
+            gauss_seidel=self.gauss_seidel,
+        )
+
     def advance(self, tick: int) -> None:
         """Sets the inputs, and steps from `tick` to the end of the period."""
         inputs, taps = self._inputs, self._taps
@@ -85,23 +108,28 @@ class Member:
         self.read()
         # Zero times anything but a finite number is NaN.
         if math.isnan(self.outputs.dot(self._zeros)):
-            self._report_missing_outputs()
+            if not np.isfinite(self.outputs[self._in_use]).all():
+                raise self.missing_output()
+            self.note_missing(self.outputs)
+
+    def missing_output(self) -> Fault:
+        """Returns the fault for the first output that is in use and not finite."""
+        position = int((~np.isfinite(self.outputs) & self._in_use).argmax())
+        return Fault(f"its output {self.variables[position]} is {self.outputs[position]}")
+
+    def note_missing(self, outputs: Array) -> None:
+        """Warns, once for each, of the outputs that are not finite and that nothing reads."""
+        missing = ~(np.isfinite(outputs) | self._in_use | self._noted)
+        for position in np.flatnonzero(missing).tolist():
+            self.model.log.add(
+                f"its output {self.variables[position]} is {outputs[position]} at times. "
+                "Nothing reads it, so it is recorded as it is",
+                WARNING,
+            )
+        self._noted |= missing
 
     def _compute_inputs(self) -> None:
         for computed in self._computed:
             self._inputs[computed.position] = value = computed.value(self._values)
             if not math.isfinite(value):
                 raise Fault(computed.describe(self._values))
-
-    def _report_missing_outputs(self) -> None:
-        missing = ~np.isfinite(self.outputs)
-        if (needed := missing & self._in_use).any():
-            position = int(needed.argmax())
-            raise Fault(f"its output {self.variables[position]} is {self.outputs[position]}")
-        for position in np.flatnonzero(missing & ~self._noted).tolist():
-            self.model.log.add(
-                f"its output {self.variables[position]} is {self.outputs[position]} at times. "
-                "Nothing reads it, so it is recorded as it is",
-                WARNING,
-            )
-        self._noted |= missing
