@@ -7,7 +7,20 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("master", "speed", "quality", "dompc", "scaling", "robustness", "sweep", "reading", "year")
+PARTS = (
+    "master",
+    "speed",
+    "quality",
+    "dompc",
+    "scaling",
+    "robustness",
+    "sweep",
+    "reading",
+    "year",
+    "isolation",
+    "stepping",
+    "start",
+)
 
 
 def main(names: list[str]) -> int:

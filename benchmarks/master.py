@@ -17,7 +17,6 @@ from benchmarks.figure import Figure
 from cosim.export.modelica.frontend import ModelSource, spot_package
 from cosim.export.modelica_fmu import export_modelica
 from cosim.fmi.backends import in_process
-from cosim.fmi.isolation import Isolated
 from cosim.fmi.package import Package
 from cosim.master.loop import Master
 from cosim.master.system import Column, Component, System
@@ -41,11 +40,10 @@ def _outputs(package: Package) -> list[int]:
     return [output.variable.valueReference for output in package.description.outputs]
 
 
-def ours(packages: Packages, isolate: bool = False) -> Timing:
+def ours(packages: Packages) -> Timing:
     components = []
     for name, package in packages.items():
-        blueprint = package.blueprint()
-        model = Isolated(blueprint, "fmpy", 60) if isolate else in_process(blueprint)
+        model = in_process(package.blueprint())
         outputs = {f"{name}.{variable}": variable for variable in model.outputs}
         components.append(Component(name, model, INPUTS[name], outputs))
     signals = [signal for component in components for signal in component.outputs]
@@ -121,7 +119,7 @@ def libcosim(packages: Packages) -> Timing:
 
 def measure(_: Path) -> Iterator[Figure]:
     desk, room = (export_modelica(ModelSource(f"Spot.{n}", (spot_package(),)), n) for n in INPUTS)
-    masters = {"ours": ours, "FMPy": bare_fmpy, "isolated": lambda p: ours(p, isolate=True)}
+    masters = {"ours": ours, "FMPy": bare_fmpy}
     if find_spec("libcosimpy"):
         masters["libcosim"] = libcosim
     with Package(desk) as one, Package(room) as other:
@@ -137,4 +135,3 @@ def measure(_: Path) -> Iterator[Figure]:
     yield ratio(f"master / bare loop of FMPy {fmpy.__version__}", "ours", "FMPy", at_most=2)
     if "libcosim" in best:
         yield ratio("master / libcosimpy", "ours", "libcosim", at_most=1)
-    yield ratio("both FMUs isolated / in process", "isolated", "ours")

@@ -1,5 +1,6 @@
 """Settings that hold for a whole process."""
 
+import _signal  # type: ignore[import-not-found]
 import errno
 import gc
 import math
@@ -26,20 +27,21 @@ def collect_garbage_rarely() -> None:
 @contextmanager
 def on_interruption(handler: Callable[..., object]) -> Iterator[None]:
     """Handles every signal that asks the process to end alike. Only the main thread gets them."""
+    # `signal` wraps these in conversions to enumerations, which take as long as half a step.
     before = {}
     try:
         if threading.current_thread() is threading.main_thread():
             for number in _INTERRUPTIONS + _UNLESS_IGNORED:
-                earlier = signal.getsignal(number)
+                earlier = _signal.getsignal(number)
                 if earlier == signal.SIG_IGN and number in _UNLESS_IGNORED:
                     continue
                 # A handler that was not set from Python could not be put back.
                 if earlier is not None:
-                    before[number] = signal.signal(number, handler)
+                    before[number] = _signal.signal(number, handler)
         yield
     finally:
         for number, earlier in before.items():
-            signal.signal(number, earlier)
+            _signal.signal(number, earlier)
 
 
 @contextmanager

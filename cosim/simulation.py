@@ -285,7 +285,7 @@ class Simulation:
         return signal is not None and signal.owner.group != "forecast"
 
     def _value(self, signal: str, tap: Tap) -> float:
-        value = float(self._episode.master.present_values()[tap.index]) * tap.factor + tap.offset
+        value = self._episode.master.present_value(tap.index) * tap.factor + tap.offset
         self._raise_failure()
         if math.isnan(value) and self._episode.case.assembly.caller.is_unset:
             raise InputError(f"{signal} has no value until the first step sets the controls.")

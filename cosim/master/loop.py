@@ -47,6 +47,9 @@ class Master(ExitStack):
         self._waiting = self._immediate
         """The immediate members that have yet to step in this tick."""
         self._present: Array | None = None
+        self._follows_caller = np.zeros(len(self._values), dtype=bool)
+        for member in self._from_caller_on:
+            self._follows_caller[member.places] = True
         self._interrupted = self._finished = False
         self._run_ahead: RunAhead | None = None
 
@@ -72,17 +75,19 @@ class Master(ExitStack):
             else:
                 self._guarded(lambda: self._warm_up_until(min(end, 0)))
 
-    def present_values(self) -> Array:
-        """Returns the array of values at the present tick, as the caller sees it.
+    def present_value(self, place: int) -> float:
+        """Returns one of the values at the present tick, as the caller sees it.
 
         The immediate components that do not depend on the caller have acted. A formula that does
         depend on it is evaluated on the values that the caller set last.
         """
+        if self._waiting is self._immediate and not (self._finished or self.error):
+            self._guarded(self._act_before_caller)
+        if self._waiting is self._from_caller_on and not self._follows_caller[place]:
+            return float(self._values[place])
         if self._present is None:
-            if self._waiting is self._immediate and not (self._finished or self.error):
-                self._guarded(self._act_before_caller)
             self._present = self._with_formulas_evaluated()
-        return self._present
+        return float(self._present[place])
 
     def signals(self) -> dict[str, float]:
         """Returns the value that each signal was given last."""
@@ -151,12 +156,14 @@ class Master(ExitStack):
                 self._fail(member, fault)
 
     def _act_before_caller(self) -> None:
-        def act(member: Member) -> None:
-            member.advance(self.tick)
-            member.collect()
-
-        self._waiting = self._from_caller_on
-        self._each([member for member in self._before_caller if member.is_due(self.tick)], act)
+        self._waiting, tick = self._from_caller_on, self.tick
+        try:
+            for member in self._before_caller:
+                if member.is_due(tick):
+                    member.advance(tick)
+                    member.collect()
+        except Fault as fault:
+            self._fail(member, fault)
 
     def _with_formulas_evaluated(self) -> Array:
         kept = self._values.copy()

@@ -23,7 +23,10 @@ class Recorder:
         signals = [signal for column in system.columns for signal in column.signals]
         self._taps = Taps([wiring.tap(signal) for signal in signals])
         counts = [len(column.signals) for column in system.columns]
-        self._column_of_term = np.repeat(np.arange(len(counts)), counts)
+        column_of_term = np.repeat(np.arange(len(counts)), counts)
+        self._filled, self._first_terms = np.unique(column_of_term, return_index=True)
+        further = np.setdiff1d(np.arange(len(signals)), self._first_terms)
+        self._further_terms = list(zip(column_of_term[further], further, strict=True))
         self._width = len(counts)
         self._rates = [i for i, column in enumerate(system.columns) if column.rate]
         self._capacity = max(1, min(_BLOCK_ROWS, _BLOCK_BYTES // (8 * len(signals) + 8)))
@@ -49,8 +52,9 @@ class Recorder:
             return
         terms = self._rows[: count + 1] * self._taps.factors + self._taps.offsets
         sums = np.zeros((count + 1, self._width), order="F")
-        for column, term in zip(self._column_of_term, terms.T, strict=True):
-            sums[:, column] += term
+        sums[:, self._filled] += terms[:, self._first_terms]
+        for column, term in self._further_terms:
+            sums[:, column] += terms[:, term]
         readings = sums[:, self._rates]
         if self._counted is not None:
             readings[0] = self._counted
