@@ -9,8 +9,7 @@ import numpy as np
 from cosim import units
 from cosim.building.description import Room
 from cosim.components.source import Source, reading_of
-from cosim.energyplus.model_file import SUFFIXES as ENERGYPLUS_MODELS
-from cosim.energyplus.occupancy import read_people
+from cosim.energyplus import SUFFIXES as ENERGYPLUS_MODELS
 from cosim.experiment.data import Occupancy
 from cosim.experiment.data import Weather as WeatherTable
 from cosim.experiment.rates import Rate, Rates
@@ -80,6 +79,8 @@ def occupancy_source(
         uses = [(room.occupancy_column, room.use) for room in rooms]
         occupancy = generate_occupancy(window, seed, uses)
     elif table.file.suffix.lower() in ENERGYPLUS_MODELS:
+        from cosim.energyplus.occupancy import read_people  # slow to import
+
         zones = [room.occupancy_column for room in rooms]
         occupancy = read_people(table.file, weather, window, zones, table.threshold)
     else:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cosim.components import clocks, controller, energyplus, fmu, modelica, table
+from cosim.components import clocks, controller, fmu, modelica, table
 from cosim.components.binding import Binding
 from cosim.components.factory import Factory
 from cosim.components.forecasts import forecast_subject
@@ -19,12 +19,19 @@ from cosim.master.clock import Clock
 from cosim.master.system import Component
 from cosim.units import Unit
 
+
+def _load_energyplus(table: ComponentTable, context: Context) -> Loaded:
+    from cosim.components import energyplus  # slow to import
+
+    return energyplus.load(table, context)
+
+
 _LOADERS: dict[str, Callable[[ComponentTable, Context], Loaded]] = {
     "fmu": fmu.load,
     "modelica": modelica.load,
     "controller": controller.load,
     "table": table.load,
-    "energyplus": energyplus.load,
+    "energyplus": _load_energyplus,
 }
 
 

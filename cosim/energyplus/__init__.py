@@ -1,1 +1,4 @@
 """Finds, prepares and steps EnergyPlus. It knows nothing of cosim's own buildings."""
+
+SUFFIXES = (".idf", ".expidf", ".epjson")
+"""Those of a model's file."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from cosim import files
 from cosim.cache import digest, remembered
+from cosim.energyplus import SUFFIXES
 from cosim.energyplus.engine import Engine, find_engine, release
 from cosim.energyplus.idf import idf_objects, idf_text
 from cosim.energyplus.messages import quoted, read_messages
@@ -20,7 +21,6 @@ from cosim.fmi.model import Fault
 Objects = Mapping[str, Mapping[str, Mapping[str, Any]]]
 """By class, name and field, as in epJSON."""
 
-SUFFIXES = (".idf", ".expidf", ".epjson")
 _MAX_BYTES = 2**28
 _REQUIRED = ("Version", "Building", "GlobalGeometryRules")
 _FILE_FIELDS = {

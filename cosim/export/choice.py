@@ -17,7 +17,6 @@ from cosim.export.libraries import STANDARD_LIBRARY, Library, used_libraries
 from cosim.export.modelica.frontend import ModelSource
 from cosim.export.modelica.sources import MissingValueError
 from cosim.export.modelica_fmu import export_modelica, start_notes
-from cosim.export.openmodelica.fmu import export_with_omc
 from cosim.export.openmodelica.program import HOW_TO_INSTALL, find_omc
 
 BUILT_IN = "builtin"
@@ -119,6 +118,8 @@ def _with_given(model: ModelSource, request: Request) -> Path:
 
 
 def _by_omc(request: Request, libraries: Sequence[Library]) -> Export:
+    from cosim.export.openmodelica.fmu import export_with_omc  # slow to import
+
     omc = find_omc()
     if omc is None:
         raise InputError(f"OpenModelica's omc is not on the path. {HOW_TO_INSTALL}")

@@ -13,7 +13,6 @@ from cosim.experiment.document import read_experiment, validated
 from cosim.experiment.schema import Experiment
 from cosim.runs.assembly import Assembly, assemble
 from cosim.ssp import is_ssp
-from cosim.ssp.translation import translate
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,8 @@ def load_experiment(path: Path, overrides: Mapping[str, Any] | None = None) -> E
     """Reads and validates an experiment or an SSP file, with the Modelica package's defaults."""
     if not is_ssp(path):
         return read_experiment(path, overrides or {}, modelica_defaults())
+    from cosim.ssp.translation import translate  # slow to import
+
     translation = translate(path, overrides or {})
     experiment = validated(translation.document, path, modelica_defaults())
     experiment.notes.extend(translation.notes)

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cosim.cache import digest, digest_of_files
+from cosim.energyplus import SUFFIXES
 from cosim.energyplus.engine import release
-from cosim.energyplus.model_file import SUFFIXES, read_model
+from cosim.energyplus.model_file import read_model
 from cosim.errors import InputError
 from cosim.experiment.components import ComponentTable
 from cosim.experiment.document import as_document
