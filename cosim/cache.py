@@ -1,5 +1,6 @@
 """The cache folder, and the digests from which its keys are made."""
 
+import fnmatch
 import hashlib
 import os
 import zlib
@@ -36,8 +37,13 @@ def digest_of_files(root: Path, *patterns: str) -> str:
     """Returns a digest of a file, or of the matching files in a folder, wherever it lies."""
     if root.is_file():
         return digest([root.read_bytes()])
-    paths = sorted(path for pattern in patterns for path in root.rglob(pattern))
-    return digest(p for path in paths for p in (str(path.relative_to(root)), path.read_bytes()))
+    names = sorted(
+        os.path.join(folder[len(str(root)) + 1 :], name)  # noqa: PTH118
+        for folder, _, found in os.walk(root)
+        for pattern in patterns
+        for name in fnmatch.filter(found, pattern)
+    )
+    return digest(part for name in names for part in (name, (root / name).read_bytes()))
 
 
 @cache
