@@ -1,7 +1,9 @@
 """FMUs that share a process, and run ahead in it, behave as if each were alone."""
 
 import os
+import signal
 import sys
+import threading
 
 import pandas as pd
 import pytest
@@ -118,6 +120,18 @@ def test_a_timeout_counts_only_an_fmus_own_time(tmp_path):
     slow = {"parameters": {"fault": "slow"}}
     file = probe.experiment(tmp_path, {"a": slow, "quick": {"timeout": "0.5s"}}, duration="1s")
     assert cosim.run(file, tmp_path / "out").summary["status"] == "complete"
+
+
+def test_ctrl_c_ends_a_stretch_after_a_step_and_the_run_can_go_on(tmp_path):
+    slow = {"parameters": {"fault": "slow", "fault_time": 0.25}}
+    with cosim.Simulation(probe.experiment(tmp_path, {"a": slow, "b": {}})) as simulation:
+        simulation.step()
+        threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            simulation.step(duration=2.75)
+        assert 0.5 <= simulation.time < simulation.duration
+        simulation.step()
+        assert simulation.read("a.x") == simulation.read("b.x") == simulation.time % 1
 
 
 def test_all_are_terminated_before_one_crashes_as_it_is_freed(tmp_path):
