@@ -26,7 +26,7 @@ def _compare(name: str, keys: Keys, out: Path) -> Figure:
         raise RuntimeError(f"a plan failed in {name}, so its cost is not known")
     ours, best = (sum(attempt.cost for attempt in each) for each in (attempts, theirs))
     detail = f"{(ours - best) / len(attempts):+.4f} kWh a plan"
-    limit = max(1.005, 1 + 0.02 * len(attempts) / best)
+    limit = 1.001 if name == "summer" else max(1.005, 1 + 0.02 * len(attempts) / best)
     return Figure(f"cost / best of 15, {name}", ours / best, detail, at_most=round(limit, 4))
 
 

@@ -6,7 +6,7 @@ from ..nlp.ipopt import Options, Solution
 from ..nlp.layout import Array
 from ..nlp.reduced import Point
 from .situation import hold_of_slots, least_flows
-from .task import NEGLIGIBLE, Task
+from .task import NEGLIGIBLE, Mask, Task
 
 
 def _bound_push(distance: float) -> Options:
@@ -37,6 +37,8 @@ FAST_WARM_START: Options = {
     "fast_step_computation": "yes",
     "max_iter": 120,
 }
+_TRIAL: Options = {"max_iter": 20, "tol": 1e-3, "compl_inf_tol": 1e-3}
+_NOTICEABLE = 0.01  # in kW, K and m3/s alike
 _NEARLY_FEASIBLE = 0.2  # in K, mostly
 _SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm", "overload")
 _FEASIBLE = 1e-8
@@ -66,10 +68,11 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
     if last_cost < NEGLIGIBLE and (coasting := _coasting_plan(task, last or _initial_guess(task))):
         return coasting
     solution = _solve_with_fallbacks(task, last)
-    new_hold = task.settings.structure.air_zones and task.now.supply_in_force is None
-    if solution.succeeded and new_hold:
-        return _try_idle_holds(task, solution)
-    return solution
+    if not solution.succeeded or not task.settings.structure.air_zones:
+        return solution
+    if task.now.supply_in_force is None:
+        solution = _try_idle_holds(task, solution)
+    return _try_without_mild_air(task, solution, last)
 
 
 def _solve_with_fallbacks(task: Task, last: Point | None) -> Solution:
@@ -86,16 +89,25 @@ def _solve_warm(task: Task, start: Point) -> Solution:
     The first solve leaves out the slacks that were far from worth their price, which halves the
     problem. If their multipliers still say so, its optimum is that of the whole problem.
     """
-    margin = np.maximum(task.cost_gradient(start) / 2, 1)
-    unused = task.mask(*_SLACKS) & (-start.bound_multipliers > margin)
-    unused &= (start.x < NEGLIGIBLE) & (task.bounds.ubx > 0)
-    # A nearly feasible start has most of its active bounds right, and should stay close to them.
-    push = 1e-5 if task.violation(start.x) < _NEARLY_FEASIBLE else 1e-2
-    options = {**FAST_WARM_START, **_bound_push(push)}
-    fast = task.with_fixed(unused, 0).solve(start, options)
+    unused = _unused_slacks(task, start)
+    fast = _solve_fast(task.with_fixed(unused, 0), start, {})
     if fast.succeeded and (fast.point.bound_multipliers[unused] <= 0).all():
         return fast
     return task.solve(fast.point if fast.succeeded else start, WARM_START)
+
+
+def _solve_fast(task: Task, start: Point, options: Options) -> Solution:
+    """Solves from a point near the optimum, without safeguards on the way."""
+    # A nearly feasible start has most of its active bounds right, and should stay close to them.
+    push = 1e-5 if task.violation(start.x) < _NEARLY_FEASIBLE else 1e-2
+    return task.solve(start, {**FAST_WARM_START, **_bound_push(push), **options})
+
+
+def _unused_slacks(task: Task, start: Point) -> Mask:
+    """Returns the slacks that are zero at `start`, and far from worth their price."""
+    margin = np.maximum(task.cost_gradient(start) / 2, 1)
+    unused = task.mask(*_SLACKS) & (-start.bound_multipliers > margin)
+    return unused & (start.x < NEGLIGIBLE) & (task.bounds.ubx > 0)
 
 
 def _coasting_plan(task: Task, start: Point) -> Solution | None:
@@ -129,6 +141,52 @@ def _try_idle_holds(task: Task, best: Solution) -> Solution:
             freed = _solve_warm(task, trial.point)
             best = freed if freed.succeeded and freed.cost < trial.cost else trial
     return best
+
+
+def _try_without_mild_air(task: Task, best: Solution, tried: Point | None) -> Solution:
+    """Returns `best`, or a cheaper plan for the holds in which it heats or cools much air a little.
+
+    Less air that is hotter or colder may be cheaper, and so may leaving the work to other holds.
+    Dearer plans lie between, so the solver finds neither. Holds that were already mild in the
+    plan `tried` are left alone.
+    """
+    limits = _mild_holds(task, best.point)
+    mild = ~np.isnan(limits)
+    if tried and mild.any():
+        mild &= np.isnan(_mild_holds(task, tried))
+    if not mild.any():
+        return best
+    variables, holds = task.nlp.variables, hold_of_slots(task.settings, task.now)
+    small = task.with_fixed(_unused_slacks(task, best.point), 0)
+    least_air = small.with_fixed(variables.pack({"flow": mild[holds]}) > 0, task.bounds.lbx)
+    at_limit = small.with_fixed(
+        variables.pack({"held_supply": mild}) > 0, variables.pack({"held_supply": limits})
+    )
+    for variant in (least_air, at_limit):
+        # A trial only has to show the way, since what counts is the solve that follows it.
+        trial = _solve_fast(variant, best.point, _TRIAL)
+        if trial.cost < best.cost - NEGLIGIBLE and task.violation(trial.point.x) < _NOTICEABLE:
+            freed = _solve_warm(task, trial.point)
+            if freed.succeeded and freed.cost < best.cost - NEGLIGIBLE:
+                return freed
+    return best
+
+
+def _mild_holds(task: Task, point: Point) -> Array:
+    """Returns for each hold the limit towards which a coil moves extra air part of the way, or NaN.
+
+    Only holds count whose outdoor air is warm enough to be supplied. In colder weather the
+    building's heat loss dwarfs what there is to gain.
+    """
+    settings, plan = task.settings, task.nlp.variables.unpack(point.x)
+    ahu, supply, holds = settings.ahu, plan["held_supply"], hold_of_slots(settings, task.now)
+    extra = plan["total_flow"] - task.nlp.variables.unpack(task.bounds.lbx)["flow"].sum(axis=0)
+    counts = (extra > _NOTICEABLE) & (task.now.T_outdoor > ahu.supply_min)
+    coil = np.bincount(holds, counts * (plan["heating"] - plan["cooling"]), len(supply))
+    limits = np.where(coil > 0, ahu.supply_max, ahu.supply_min)
+    mild = (np.abs(coil) > _NOTICEABLE) & (np.abs(limits - supply) > _NOTICEABLE)
+    mild[0] &= task.now.supply_in_force is None
+    return np.where(mild, limits, np.nan)
 
 
 def _initial_guess(task: Task) -> Point:

@@ -48,8 +48,8 @@ class Task:
         """Returns which entries of x belong to the named variables."""
         return self.nlp.variables.pack(dict.fromkeys(names, 1)) > 0
 
-    def with_fixed(self, variables: Mask, value: float) -> Self:
-        """Returns the same task with these variables fixed at a value."""
+    def with_fixed(self, variables: Mask, value: Array | float) -> Self:
+        """Returns the same task with these variables fixed at a value, or at their part of x."""
         low, high = (np.where(variables, value, bound) for bound in self.bounds[:2])
         return replace(self, bounds=self.bounds._replace(lbx=low, ubx=high))
 

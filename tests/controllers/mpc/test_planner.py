@@ -66,6 +66,18 @@ def test_a_cheap_slack_is_freed_once_it_pays():
     assert attempt.cost == pytest.approx(best_of_casadis_wrapper(settings, now), rel=1e-3)
 
 
+def test_much_mild_air_gives_way_to_a_cheaper_plan():
+    """From the last plan alone, the solver warms two arrivals with mild air, at 6% more."""
+    settings = settings_of("s3.toml", {"run.start": "2013-08-19"})
+    planner = Planner(settings)
+    for k in range(3):
+        occupancy, T = np.zeros((6, 24)), np.full(6, 22.4 - 0.1 * k)
+        occupancy[[1, 5], 23 - k :] = 1
+        now = Situation(T, np.zeros(5), np.full(24, 14.7), occupancy, 600, 2 + k, 21.0)
+        attempt = planner.plan(now)
+    assert attempt.cost == pytest.approx(best_of_casadis_wrapper(settings, now), rel=1e-3)
+
+
 def test_a_plan_that_costs_nothing_needs_no_search():
     attempt = Planner(settings_of("s1.toml", SHORT)).plan(situation(23, 20, 0))
     assert (attempt.cost, attempt.commands.flow[0]) == (0, 0)
