@@ -10,6 +10,7 @@ from pathlib import Path
 PARTS = (
     "master",
     "speed",
+    "planning",
     "quality",
     "dompc",
     "scaling",
