@@ -15,6 +15,7 @@ from cosim.experiment.document import Document
 from cosim.experiment.editing import edited_text, relocated
 from cosim.experiment.schema import Experiment
 from cosim.experiment.values import format_duration
+from cosim.experiment.zones import SunApertures
 from cosim.identify.data import LEAST_HORIZONS, Evidence, room_data
 from cosim.identify.doubts import shortcomings, undetermined
 from cosim.identify.excitation import Progress, excite
@@ -96,7 +97,10 @@ def _fit_rooms(
             continue
         before = room_model(building, room)
         solution = fit(before, data)
-        fits[room.name] = RoomFit(data, before, model_of(solution, data))
+        model = model_of(solution, data)
+        if room.windows and model.sun is None and not data.window_sun.any():
+            model.sun = SunApertures()  # the fit knew no sun, so the plan must not add the windows'
+        fits[room.name] = RoomFit(data, before, model)
         if keys := undetermined(solution, list(data.irradiance)):
             rooms_by_open_keys[listing(keys, limit=20)].append(room.name)
         progress("Fitting", done, len(found.rooms))

@@ -10,9 +10,8 @@ from cosim.identify.data import RoomData
 from cosim.identify.regression import Regression, Solution, mass_sun_share
 from cosim.identify.terms import Part
 
-# The share of the error that may remain, if a part is to be kept. Noise is most of a log's error,
-# so there a mass needs to do no more than gains.
-_WORTH_A_MASS, _WORTH_GAINS = 0.8, 0.99
+# The share of the error that may remain, if a part is to be kept. Much of a log's error is noise.
+_WORTH_A_MASS, _WORTH_GAINS, _WORTH_IN_A_LOG = 0.8, 0.99, 0.97
 # Each kind of gain, and the parts that go if it does.
 _GAINS: dict[Part, set[Part]] = {
     "sun": {"sun"},
@@ -68,11 +67,11 @@ def fit(prior: RoomModel, data: RoomData) -> Solution:
     while simpler := [
         found
         for found in (without(_GAINS[part]) for part in _GAINS if part in best.regression.parts)
-        if not _helps(best, found, _WORTH_GAINS)
+        if not _helps(best, found, _WORTH_IN_A_LOG if data.is_measured else _WORTH_GAINS)
     ]:
         best = min(simpler, key=lambda found: found.unseen_error)
     light = without({"mass"})
-    if not _helps(best, light, _WORTH_GAINS if data.is_measured else _WORTH_A_MASS):
+    if not _helps(best, light, _WORTH_IN_A_LOG if data.is_measured else _WORTH_A_MASS):
         best = light
     return regression(best.regression.parts, best.error).solve(best.values, 1e-4)
 

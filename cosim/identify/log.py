@@ -22,7 +22,7 @@ from cosim.identify.shifts import shift_notes
 from cosim.inputs.reader import read_dataset
 from cosim.inputs.reading import Reading
 from cosim.inputs.sampler import Sampler
-from cosim.inputs.series import DAY, Window
+from cosim.inputs.series import DAY, HOUR, Window
 from cosim.inputs.sun import SUN
 
 _OF_A_ROOM = {
@@ -96,12 +96,25 @@ def read_log(path: Path, experiment: Experiment) -> Evidence:
     )
     used = {s: each for s, each in names.items() if s in means or s.endswith(".T")}
     notes = [*shift_notes(seen, used, weather.location), *sampler.origin.notes]
+    notes += _gap_notes(seen, used)
     clock = sampler.window.clock
     setting = (
         f"{path.name}, from {clock(times[0])} to {clock(times[-1])}, in slots of "
         f"{format_duration(seconds)}."
     )
     return Evidence(seen, rooms, setting, notes)
+
+
+def _gap_notes(seen: Observations, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    values = {**{f"{room}.T": T for room, T in seen.T.items()}, **seen.means}
+    hours = {
+        names[0]: np.isnan(values[signal]).sum() * seen.seconds / HOUR
+        for signal, names in columns.items()
+        if signal in values
+    }
+    by_length = sorted(hours, key=hours.__getitem__, reverse=True)
+    if gaps := [f"{hours[name]:.0f} h of {name}" for name in by_length if hours[name] >= 1]:
+        yield f"the fit goes around gaps: {listing(gaps, limit=3)}"
 
 
 def _signal_units(building: Building) -> dict[str, str]:

@@ -63,7 +63,10 @@ def log_weather(
             )
             for signal in sorted(wanted & weather.values.keys()) if is_same else ():
                 curves[signal] = partial(weather.at, signal=signal)
-                origin.note(f"the log has no {signal}, so it comes from {weather.origin.name}")
+                origin.note(
+                    f"the log has no {signal}, so it comes from {weather.origin.name}, which must "
+                    "be the weather of those very days"
+                )
     if "outdoor.T" not in curves:
         raise InputError(
             f"{sampler.data.path}: no column is named outdoor.T. Name one, as in "

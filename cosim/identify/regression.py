@@ -23,7 +23,7 @@ _PRIOR_SPREAD = 3.0  # of a logarithm; it only settles what the data leaves open
 _LOG_RANGE = 9.0
 _BALANCE_WEIGHT = 0.5
 _BALANCE_TIME = 12 * 3600.0  # s
-_MEAN_DAY_WEIGHT = 1.5
+_MEAN_DAY_WEIGHT = 3.0
 _STEP = 1e-5
 
 
@@ -232,7 +232,10 @@ def _mean_day(data: RoomData) -> csr_array:
     seconds = (data.times[starts] - data.times[0]) / np.timedelta64(1, "s") % 86400
     times = 2 * np.round(seconds / data.slot.seconds) + (data.hour_of_week[starts] >= 5 * 24)
     _, time, days = np.unique(times, return_inverse=True, return_counts=True)
-    weights = _MEAN_DAY_WEIGHT / np.sqrt(days[time] * len(starts))
+    # Equipment that does the same every day does not answer such heat, and needs no such means.
+    heat = data.supplied[starts]
+    irregular = np.std(heat - (np.bincount(time, heat) / days)[time]) / max(np.std(heat), 1e-9)
+    weights = _MEAN_DAY_WEIGHT * irregular / np.sqrt(days[time] * len(starts))
     return csr_array((weights, (time, np.arange(len(starts)))))
 
 

@@ -31,8 +31,8 @@ def stuck_stretches(times: Array, ends: Array, values: Array) -> list[slice]:
     lengths = np.add.reduceat(own, firsts)
     _, day = np.unique(times[firsts] // DAY, return_inverse=True)
     longest = np.zeros(day.max() + 1)
-    np.maximum.at(longest, day, lengths)
-    # A setback or a shutdown lasts a weekend where it lasts a night.
+    np.maximum.at(longest, day, lengths * (values[firsts] != 0))
+    # A setback lasts a weekend where it lasts a night, and so does a shutdown.
     usual = np.median(longest) if len(longest) > 2 else 0.0
     limit = _LEAST_IDLE if usual > _LEAST_STUCK else max(_LEAST_STUCK, 4 * usual)
     limits = np.where(values[firsts] == 0, _LEAST_IDLE, limit)

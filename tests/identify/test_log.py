@@ -48,6 +48,7 @@ def test_a_noisy_log_with_a_lost_day_gives_the_room_which_then_runs_like_it(tmp_
     saved(tmp_path, log)
     done = cli("identify", "office.toml", "--log", "trend.csv", "--out", "fit.toml", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
+    assert "gaps: 24 h of office.T" in done.stdout
     assert not re.search("stuck|shifted|left out|capacity|heat loss:", done.stdout)
     _, later, _, _, _, persistence = map(float, re.search(r"office (.*)", done.stdout)[1].split())
     readings = log[T].to_numpy()[-960:]
@@ -92,6 +93,8 @@ def test_gains_by_the_clock_are_learned_where_no_occupancy_is_logged(tmp_path):
     model = found.fits["office"].fitted
     assert any("no occupancy of office" in note for note in found.notes)
     assert model.load == 0
+    # The thermostat answers the unlogged people, which must not make its heat seem weaker.
+    assert model.capacity == pytest.approx(CAPACITY, rel=0.1)
     assert model.daily_gains[19] - model.daily_gains[2] == pytest.approx(0.5, abs=0.1)
     assert model.weekend_gains[19] - model.weekend_gains[2] == pytest.approx(0, abs=0.1)
 
@@ -107,6 +110,14 @@ def test_without_any_heat_the_capacity_is_said_to_be_undetermined(tmp_path):
     times = pd.date_range("2024-06-03 09:00", periods=len(wave), freq="10min", name="time")
     notes = fitted(tmp_path, pd.DataFrame(columns, times)).notes
     assert any(re.search("cannot determine .*capacity.*total heat loss", note) for note in notes)
+
+
+def test_windows_are_not_counted_on_top_of_gains_that_were_fitted_without_sun(tmp_path, log):
+    windows = "zones.0.rooms.0.windows"
+    file, path = saved(tmp_path, log[:576].drop(columns=GHI))
+    keys = {windows: [{"area": 5, "azimuth": 180}]}
+    identify(path, tmp_path / "fitted.toml", None, keys, log=file)
+    assert not any(dict(load_experiment(tmp_path / "fitted.toml").rooms[0].model.sun).values())
 
 
 def test_other_names_units_and_a_long_table_give_the_same_observations(tmp_path, log):
