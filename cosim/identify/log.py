@@ -64,6 +64,8 @@ def read_log(path: Path, experiment: Experiment) -> Evidence:
     signal_units = _signal_units(building)
     columns = LogColumns(sampler, keys, signal_units)
     logged = {signal: found for signal in signal_units if (found := columns.signal(signal))}
+    if assumed := [f"{name} in {unit}" for name, unit in columns.assumed_units.items()]:
+        note(f"columns that name no unit are taken as {listing(assumed)}; log.units changes that")
     rooms = _rooms_in(logged, building, columns.names, sampler)
     times = _slot_times([logged[f"{room.name}.T"] for room in rooms], experiment, path)
     seconds = float(times[1] - times[0])

@@ -80,6 +80,8 @@ class LogColumns:
         self._sampler, self._keys, self._units = sampler, keys, signal_units
         self._series = _series_of(sampler)
         self.names = [column.name for column, _ in self._series]
+        self.assumed_units: dict[str, str] = {}
+        """By column, for those that were read and name none."""
         for signal in keys.columns.keys() - signal_units.keys():
             raise InputError(
                 f"log.columns: a fit has no use for {signal}. {suggest(signal, signal_units)}"
@@ -116,7 +118,7 @@ class LogColumns:
                     f"{self._sampler.data.path}: {name} names no unit. Give it, as in "
                     f'log.units = {{ "{name}" = "{wanted}" }}.'
                 )
-            self._note(f"{name} names no unit, and is taken to be in {wanted}; see log.units")
+            self.assumed_units[name] = wanted
         factor, offset = self._conversion(stated, signal, name)
         trend = self._trend(position)
         trend = self._checked(replace(trend, values=trend.values * factor + offset), signal, name)

@@ -234,7 +234,7 @@ def _mean_day(data: RoomData) -> csr_array:
     _, time, days = np.unique(times, return_inverse=True, return_counts=True)
     # Equipment that does the same every day does not answer such heat, and needs no such means.
     heat = data.supplied[starts]
-    irregular = np.std(heat - (np.bincount(time, heat) / days)[time]) / max(np.std(heat), 1e-9)
+    irregular = np.std(heat - (np.bincount(time, heat) / days)[time]) / (np.std(heat) + 1e-9)
     weights = _MEAN_DAY_WEIGHT * irregular / np.sqrt(days[time] * len(starts))
     return csr_array((weights, (time, np.arange(len(starts)))))
 
