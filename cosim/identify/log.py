@@ -110,9 +110,9 @@ def read_log(path: Path, experiment: Experiment) -> Evidence:
 def _gap_notes(seen: Observations, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
     values = {**{f"{room}.T": T for room, T in seen.T.items()}, **seen.means}
     hours = {
-        names[0]: np.isnan(values[signal]).sum() * seen.seconds / HOUR
-        for signal, names in columns.items()
-        if signal in values
+        columns[signal][0]: np.isnan(by_slot).sum() * seen.seconds / HOUR
+        for signal, by_slot in values.items()
+        if signal in columns
     }
     by_length = sorted(hours, key=hours.__getitem__, reverse=True)
     if gaps := [f"{hours[name]:.0f} h of {name}" for name in by_length if hours[name] >= 1]:
