@@ -14,6 +14,7 @@ PARTS = (
     "quality",
     "dompc",
     "scaling",
+    "large",
     "robustness",
     "sweep",
     "reading",
