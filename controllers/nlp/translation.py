@@ -3,12 +3,18 @@
 Pyomo's own routes to IPOPT need an executable or a library that pip does not install.
 """
 
+from functools import partial, reduce
 from typing import Any
 
 import casadi as ca
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import UnaryFunctionExpression
+from pyomo.core.expr import (
+    DivisionExpression,
+    ProductExpression,
+    SumExpression,
+    UnaryFunctionExpression,
+)
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from .layout import CompiledNlp, Layout
@@ -126,4 +132,11 @@ class _Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
 def _apply(node: Any, arguments: list[Any]) -> Any:
     if isinstance(node, UnaryFunctionExpression):
         return getattr(ca, node.getname())(arguments[0])
+    # Python's operators on CasADi's symbols take seven times as long as `binary`.
+    if isinstance(node, SumExpression) and arguments:
+        return reduce(partial(ca.SX.binary, ca.OP_ADD), arguments)
+    if isinstance(node, ProductExpression):
+        return ca.SX.binary(ca.OP_MUL, *arguments)
+    if isinstance(node, DivisionExpression):
+        return ca.SX.binary(ca.OP_DIV, *arguments)
     return node._apply_operation(arguments)
