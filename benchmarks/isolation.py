@@ -7,6 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import tomli_w
 
@@ -63,10 +64,9 @@ def measure(folder: Path) -> Iterator[Figure]:
         ("with a Python controller in every step", "30s", {}),
     ):
         outs = [folder / "isolated", folder / "in process"]
-        isolated, here = (
-            _run(_experiment(folder, isolate, period), out)
-            for isolate, out in zip((True, False), outs, strict=True)
-        )
+        # In this order, a drift of the machine's speed falls on both alike.
+        runs = [_run(_experiment(folder, not side, period), outs[side]) for side in (0, 1, 1, 0)]
+        isolated, here = np.mean(runs[::3], axis=0), np.mean(runs[1:3], axis=0)
         assert pd.DataFrame.equals(*(pd.read_parquet(out / "timeseries.parquet") for out in outs))
         for clock, slow, fast in zip(("wall clock", "processor"), isolated, here, strict=True):
             detail = f"{slow:.1f} s against {fast:.1f} s"

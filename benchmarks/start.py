@@ -4,11 +4,12 @@ import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import mean
 
 from benchmarks.figure import Figure
 from benchmarks.released import COMMIT, PRESENT, Version, released
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def _processor_seconds(version: Version, arguments: list[str]) -> float:
@@ -28,6 +29,6 @@ def measure(folder: Path) -> Iterator[Figure]:
         ("the default run, cut to one step", [*run, "--set=run.duration=30s"]),
     ):
         rounds = [[_processor_seconds(v, arguments) for v in versions] for _ in range(ROUNDS)]
-        ours, theirs = map(min, zip(*rounds, strict=True))
+        ours, theirs = map(mean, zip(*rounds[1:], strict=True))  # the first builds the FMUs
         detail = f"{ours:.2f} s against {theirs:.2f} s"
         yield Figure(f"{what} / {COMMIT}", ours / theirs, detail, at_most=1.05)

@@ -1,10 +1,12 @@
 """A day of scenario 3 with the caller in place of the supervisor, against `cosim.run`.
 
-There a table gives the same commands. Times are the processor's, and the best of a few rounds.
+There a table gives the same commands. Times are the processor's, as means over rounds that take
+turns.
 """
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import mean
 from time import process_time
 from unittest.mock import patch
 
@@ -16,7 +18,7 @@ from benchmarks.figure import Figure
 from benchmarks.released import ROOT
 from cosim.master.loop import Master
 
-FILE, ROUNDS = ROOT / "experiments/s3.toml", 5
+FILE, ROUNDS = ROOT / "experiments/s3.toml", 9
 COMMANDS = {"offices.flow": 0.4, "meeting.flow": 0.2, "ahu.T_supply": 22.0, "ahu.reuse": 0.5}
 LOOPS = {
     "steps of 10 min, each after a read": ("10min", True),
@@ -61,8 +63,8 @@ def measure(folder: Path) -> Iterator[Figure]:
                 times[what].append(_timed(_loop, simulation, *loop))
                 np.testing.assert_allclose(simulation.totals["energy_kwh"], energy, rtol=1e-9)
                 times["reset"].append(_timed(simulation.reset))
-    run = min(times["run"])
+    run = mean(times["run"])
     for what, target in (dict.fromkeys(LOOPS, 1.5) | {"reset": 0.1}).items():
-        best = min(times[what])
-        detail = f"{best * 1e3:.0f} ms against {run * 1e3:.0f} ms"
-        yield Figure(f"{what} / a day's steps in cosim.run", best / run, detail, at_most=target)
+        own = mean(times[what])
+        detail = f"{own * 1e3:.0f} ms against {run * 1e3:.0f} ms"
+        yield Figure(f"{what} / a day's steps in cosim.run", own / run, detail, at_most=target)

@@ -25,6 +25,17 @@ def collect_garbage_rarely() -> None:
 
 
 @contextmanager
+def lasting_objects() -> Iterator[None]:
+    """Keeps the collector off what is made in the block, such as modules, from then on."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@contextmanager
 def on_interruption(handler: Callable[..., object]) -> Iterator[None]:
     """Handles every signal that asks the process to end alike. Only the main thread gets them."""
     # `signal` wraps these in conversions to enumerations, which take as long as half a step.

@@ -10,7 +10,12 @@ from typing import Annotated, Literal
 import typer
 
 from cosim.errors import CosimError, InputError, RunError
-from cosim.process import collect_garbage_rarely, interruptions_raised, outlive_closed_output
+from cosim.process import (
+    collect_garbage_rarely,
+    interruptions_raised,
+    lasting_objects,
+    outlive_closed_output,
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -52,10 +57,11 @@ def run(
     ] = False,
 ) -> None:
     """Run an experiment, and write its result folder and report."""
-    from cosim import runner
-    from cosim.cli import terminal
-    from cosim.experiment.overrides import parse_assignments
-    from cosim.runs.cases import load_experiment
+    with lasting_objects():
+        from cosim import runner
+        from cosim.cli import terminal
+        from cosim.experiment.overrides import parse_assignments
+        from cosim.runs.cases import load_experiment
 
     experiment = load_experiment(file, parse_assignments(assignments or []))
     with terminal.progress_bars() as progress:

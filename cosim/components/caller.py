@@ -17,6 +17,8 @@ from cosim.units import Unit
 
 NAME = "the caller"
 _ROUNDING = 1e-6
+_ARRAYS = (np.ndarray, np.generic)
+_NUMBERS = (float, Real)  # the test for the first is far quicker
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,9 @@ class Caller:
                 f"{name} is not one of the simulation's `controls`. "
                 f"{suggest(str(name), self.controls)}"
             )
-        if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        if isinstance(value, _ARRAYS) and value.size == 1:
             value = value.item()
-        if not isinstance(value, Real) or not math.isfinite(value):
+        if not isinstance(value, _NUMBERS) or not math.isfinite(value):
             raise InputError(f"{name} should be a finite number, not {value!r}.")
         control, number = self.controls[name], float(value)
         if number < control.low - _ROUNDING:

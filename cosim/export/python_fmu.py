@@ -6,6 +6,7 @@ import sys
 import tempfile
 import zipfile
 from dataclasses import asdict, replace
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -49,6 +50,12 @@ def python_fmus_run_here() -> bool:
     return fmpy.platform_tuple.startswith("x86_64") and bool(FmuBuilder.has_binary())
 
 
+@cache
+def _installed_code(folder: Path) -> str:
+    """Returns a digest of an installed controller's package, which a process loads only once."""
+    return digest_of_files(folder, "*.py")
+
+
 def export_controller(spec: ControllerSpec, name: str, standalone: bool = True) -> Path:
     """Returns the cached FMU of a controller. It imports cosim and libraries from the host.
 
@@ -63,7 +70,7 @@ def export_controller(spec: ControllerSpec, name: str, standalone: bool = True) 
     """
     if spec.file is None:
         source = Path(inspect.getfile(spec.load_class())).parent
-        content = [json.dumps(asdict(spec)), code_digest(), digest_of_files(source, "*.py")]
+        content = [json.dumps(asdict(spec)), code_digest(), _installed_code(source)]
         return cached(name, content, lambda guid: _build(spec, Slave(spec), name, guid))
     slave, file = Slave(spec), Path(spec.file)
     try:

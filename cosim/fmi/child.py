@@ -4,7 +4,6 @@ import ctypes
 import os
 import sys
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from cosim.fmi.host import NOBODY, PROGRESS, STRETCH, Call
 from cosim.fmi.log import OK, Log
 from cosim.fmi.model import Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
-from cosim.fmi.stretch import Link, Places, Stretch, shared
+from cosim.fmi.stretch import Exchange, Fmu, Link, Places, Stretch, shared
 
 
 class _ForwardedLog(Log):
@@ -36,7 +35,9 @@ class _Server:
     """Carries out one FMU's calls. Each is the name of a method, and its arguments."""
 
     def __init__(self, process: "_Process", number: int) -> None:
-        self.number, self.directory = number, "."
+        self.number = number
+        self.directory: int | str = "."
+        """Its working directory, where possible as a descriptor, which is quicker to enter."""
         self._process = process
         self._model: Any = None
         self._writers: list[tuple[Transfer, Array]] = []
@@ -53,7 +54,7 @@ class _Server:
         return "done", result
 
     def make(self, blueprint: Blueprint, backend: str, directory: str) -> None:
-        self.directory = directory
+        self.directory = os.open(directory, os.O_RDONLY) if sys.platform == "linux" else directory
         os.chdir(directory)
         self._model = in_process(blueprint, backend)
         self._model.log = _ForwardedLog(self._process.parent, self.number)
@@ -88,19 +89,23 @@ class _Server:
 
     def form_team(self, links: dict[int, Link], given: Places, step: float, width: int) -> None:
         process = self._process
-        fmus = [(link, process.servers[number].step_in_turn) for number, link in links.items()]
+        fmus = [process.servers[number].linked(link) for number, link in links.items()]
         stretch = Stretch(process.folder / STRETCH, width)
-        self.run_stretch = partial(stretch.run, fmus, given, length=step)
+        self.run_stretch = Exchange(stretch, fmus, given, step).run
 
-    def step_in_turn(self, inputs: Array, time: float, length: float) -> Array:
-        self._process.turn_to(self)
-        if inputs.size:
-            write, buffer = self._writers[-1]
-            buffer[:] = inputs
-            write()
-        self._model.step(time, length)
-        self._read_outputs()
-        return self._outputs
+    def linked(self, link: Link) -> Fmu:
+        """Returns the FMU with the master's own writer and reader, which are the latest."""
+        write, inputs = self._writers[-1]
+        turn_to, advance, read = self._process.turn_to, self._model.step, self._read_outputs
+
+        def step(time: float, length: float) -> None:
+            turn_to(self)
+            if inputs.size:
+                write()
+            advance(time, length)
+            read()
+
+        return Fmu(link, inputs, self._outputs, step)
 
     def end_run(self) -> None:
         try:

@@ -230,12 +230,14 @@ class Team:
         first = self._models[0]
         self.stretch = Stretch(first.host.folder / STRETCH, width, capacity)
         numbered = dict(zip((guest.number for guest in self._guests), links.values(), strict=True))
-        first._queued.append(("form_team", numbered, given, step, width))
+        self._unsent: list[Call] = [("form_team", numbered, given, step, width)]
 
     def run(self, ticks: range) -> tuple[int, Fault | None] | None:
-        """Takes the ticks, or fewer. What it returns is as with `Stretch.run`."""
+        """Takes the ticks, or fewer, and returns as `Exchange.run`. Each FMU has stepped before."""
         for model, guest in zip(self._models, self._guests, strict=True):
             guest.timeout, guest.is_due = model._timeout, True
+        self._models[0]._queued += self._unsent
+        self._unsent = []
         try:
             self._models[0]._submit(("run_stretch", ticks), self._models[0]._timeout)
             failure = self._models[0]._receive()

@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 from cosim.fmi.model import Array, Fault
 
 Places = NDArray[np.intp]
-Step = Callable[[Array, float, float], Array]
-"""From an FMU's inputs, the time and the step's length to its outputs."""
 
 
 def shared(file: Path, size: int = 0) -> mmap.mmap:
@@ -24,7 +22,7 @@ def shared(file: Path, size: int = 0) -> mmap.mmap:
         return mmap.mmap(opened.fileno(), 0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Link:
     """Where in the master's values an FMU finds its inputs, and leaves its outputs."""
 
@@ -37,6 +35,16 @@ class Link:
     start_time: float
     immediate: bool
     gauss_seidel: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Fmu:
+    """An FMU in the child. `step` takes the time and the length, and uses the two arrays."""
+
+    link: Link
+    inputs: Array
+    outputs: Array
+    step: Callable[[float, float], None]
 
 
 class Stretch:
@@ -67,50 +75,80 @@ class Stretch:
         """Ends the stretch after the tick under way. A signal handler may call this."""
         self._counters[1] = 1
 
-    def run(
-        self, fmus: Sequence[tuple[Link, Step]], given: Places, ticks: range, length: float
-    ) -> tuple[int, str | None] | None:
-        """Steps the FMUs, which are in the master's order, as the master would.
+    def count_tick(self) -> bool:
+        """Counts a finished tick, and returns whether to go on."""
+        self._counters[0] += 1
+        return not self._counters[1]
 
-        Returns None, or the position of one that failed and the cause. Without a cause, one of its
-        outputs in `values` is not finite.
-        """
-        values, counters = self.values, self._counters
-        bound = [
-            (position, link, step, values[link.outputs], np.zeros(len(link.in_use)))
-            for position, (link, step) in enumerate(fmus)
+
+class Exchange:
+    """The child's side: steps FMUs, which are in the master's order, as the master would.
+
+    Args:
+        given: The places of the values that the master gives for each tick.
+        length: Seconds a tick.
+    """
+
+    def __init__(self, stretch: Stretch, fmus: Sequence[Fmu], given: Places, length: float) -> None:
+        self._stretch, self._fmus, self._given, self._length = stretch, fmus, given, length
+        at_once = {
+            fmu: _Outputs([fmu], stretch.values)
+            for fmu in fmus
+            if fmu.link.immediate or fmu.link.gauss_seidel
+        }
+        self._jacobi = _Outputs([fmu for fmu in fmus if fmu not in at_once], stretch.values)
+        self._groups = [
+            [(fmu, at_once.get(fmu)) for fmu in fmus if fmu.link.immediate == immediate]
+            for immediate in (True, False)
         ]
-        immediate = [fmu for fmu in bound if fmu[1].immediate]
-        deferred = bound[len(immediate) :]
-        for tick, row in zip(ticks, self.rows, strict=False):
+
+    def run(self, ticks: range) -> tuple[int, str | None] | None:
+        """Returns None, or the position of an FMU that failed and the cause.
+
+        Without a cause, one of its outputs in the stretch's values is not finite.
+        """
+        fmus, groups, jacobi, given = self._fmus, self._groups, self._jacobi, self._given
+        values, take, length = self._stretch.values, self._stretch.values.take, self._length
+        for tick, row in zip(ticks, self._stretch.rows, strict=False):
             if len(given):
                 values[given] = row[given]
-            later = []
-            for group in (immediate, deferred):
-                for position, link, step, place, zeros in group:
-                    inputs = values[link.inputs]
+            for group in groups:
+                for fmu, own in group:
+                    link, inputs = fmu.link, fmu.inputs
+                    take(link.inputs, None, inputs, "clip")
                     if link.conversion:
-                        inputs = inputs * link.conversion[0] + link.conversion[1]
+                        inputs *= link.conversion[0]
+                        inputs += link.conversion[1]
                     try:
-                        outputs = step(inputs, link.start_time + tick * length, length)
+                        fmu.step(link.start_time + tick * length, length)
                     except Fault as fault:
-                        return position, str(fault)
-                    # Zero times anything but a finite number is NaN.
-                    if (
-                        math.isnan(outputs.dot(zeros))
-                        and not np.isfinite(outputs[link.in_use]).all()
-                    ):
-                        place[:] = outputs
-                        return position, None
-                    if link.immediate or link.gauss_seidel:
-                        place[:] = outputs
-                    else:
-                        later.append((place, outputs))
-                if group is immediate:
+                        return fmus.index(fmu), str(fault)
+                    if own and (failed := own.collect()):
+                        return fmus.index(failed), None
+                if group is groups[0]:
                     row[:] = values
-            for place, outputs in later:
-                place[:] = outputs
-            counters[0] += 1
-            if counters[1]:
+            if jacobi.fmus and (failed := jacobi.collect()):
+                return fmus.index(failed), None
+            if not self._stretch.count_tick():
                 break
+        return None
+
+
+class _Outputs:
+    """Moves the outputs of some FMUs into the values, all at once."""
+
+    def __init__(self, fmus: Sequence[Fmu], values: Array) -> None:
+        self.fmus, self._values = fmus, values
+        places = np.arange(len(values))
+        self._places = np.concatenate([places[:0], *(places[fmu.link.outputs] for fmu in fmus)])
+        self._parts, self._zeros = [fmu.outputs for fmu in fmus], np.zeros(len(self._places))
+
+    def collect(self) -> Fmu | None:
+        """Returns the first FMU, if any, with an output that is in use and not finite."""
+        self._values[self._places] = outputs = np.concatenate(self._parts)
+        # Zero times anything but a finite number is NaN.
+        if math.isnan(outputs.dot(self._zeros)):
+            for fmu in self.fmus:
+                if not np.isfinite(fmu.outputs[fmu.link.in_use]).all():
+                    return fmu
         return None

@@ -70,7 +70,8 @@ class RunAhead:
         rows = stretch.rows[: stretch.finished]
         for tick, row in enumerate(rows, first):
             note(tick, row)
-        self._note_missing(np.vstack([rows, self._values]))
+        self._note_missing(rows)
+        self._note_missing(self._values[None])
         if failure:
             member, fault = self._fmus[failure[0]], failure[1]
             self.failure = member, fault or member.missing_output()
