@@ -31,7 +31,8 @@ def occupancy_file(path, occupied):
 
 
 def test_the_stated_share_of_working_slots_is_wrong_in_runs():
-    keys, times = {"run.start": "2013-01-07", "run.duration": "84d"}, np.arange(84 * 144) * 600
+    keys = {"run.start": "2013-01-07", "run.duration": "84d", "run.step": "10min"}
+    keys, times = keys | {"control.horizon": "1h"}, np.arange(84 * 144) * 600
     truth = told(keys, times)[1][:, :, 1]
     wrong = told(keys | {"forecast.occupancy_error": 0.2}, times)[1][:, :, 1] != truth
     slot = pd.Timestamp("2013-01-07") + pd.to_timedelta(times + 600, unit="s")
