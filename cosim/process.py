@@ -38,21 +38,20 @@ def lasting_objects() -> Iterator[None]:
 @contextmanager
 def on_interruption(handler: Callable[..., object]) -> Iterator[None]:
     """Handles every signal that asks the process to end alike. Only the main thread gets them."""
-    # `signal` wraps these in conversions to enumerations, which take as long as half a step.
     before = {}
     try:
         if threading.current_thread() is threading.main_thread():
             for number in _INTERRUPTIONS + _UNLESS_IGNORED:
-                earlier = _signal.getsignal(number)
+                earlier = signal.getsignal(number)
                 if earlier == signal.SIG_IGN and number in _UNLESS_IGNORED:
                     continue
                 # A handler that was not set from Python could not be put back.
                 if earlier is not None:
-                    before[number] = _signal.signal(number, handler)
+                    before[number] = signal.signal(number, handler)
         yield
     finally:
         for number, earlier in before.items():
-            _signal.signal(number, earlier)
+            signal.signal(number, earlier)
 
 
 @contextmanager
@@ -76,15 +75,27 @@ def interruptions_raised() -> Iterator[None]:
 
 @contextmanager
 def interruptions_deferred(notify: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Holds an interruption back until the block ends, and calls `notify` when it arrives."""
+    """Holds an interruption back until the block ends, and calls `notify` when it arrives.
+
+    One that Python does not handle is left alone, since it raises no exception.
+    """
     received: list[int] = []
 
     def hold(number: int, _frame: object) -> None:
         received.append(number)
         notify()
 
-    with on_interruption(hold):
+    # Every step comes here, and `signal` wraps these functions in slow conversions.
+    before = {}
+    try:
+        if threading.current_thread() is threading.main_thread():
+            for number in _INTERRUPTIONS + _UNLESS_IGNORED:
+                if callable(_signal.getsignal(number)):
+                    before[number] = _signal.signal(number, hold)
         yield
+    finally:
+        for number, earlier in before.items():
+            _signal.signal(number, earlier)
     if received:
         signal.raise_signal(received[0])
 
