@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,8 @@ from support import EXPERIMENTS
 
 pytest_plugins = ["required_tools"]
 
+# A shell starts a background job with Ctrl-C ignored, and the tests of Ctrl-C need it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Each property test is seeded by its own code, so one command draws the same examples each time.
 # Hypothesis also draws constants from the modules imported so far, so another choice or order of
