@@ -103,7 +103,8 @@ class BuildingCharts:
     def _sun(self) -> list[Chart]:
         """Draws the sun, where it can have an effect: through windows, or in a component."""
         rooms = [f"{name}.sun" for name in self.summary["rooms"]]
-        through_windows = [signal for signal in rooms if signal in self.run.columns]
+        recorded = set(self.run.columns)
+        through_windows = [signal for signal in rooms if signal in recorded]
         charts = []
         if "outdoor.ghi" in self.run.columns and (through_windows or self.summary["components"]):
             label = "Global horizontal" + self._generated_mark("weather")
