@@ -8,6 +8,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+import tomllib
 from importlib import resources
 from pathlib import Path
 
@@ -19,11 +20,8 @@ WEATHER = {
     "Denver": DATA / "weather/USA_CO_Denver-Aurora-Buckley.AFB.724695_TMY3.epw",
 }
 OFFICES = {size: f"RefBldg{size.title()}OfficeNew2004_Chicago.idf" for size in ("small", "medium")}
-# The run's clock is in standard time, so the same working day is an hour earlier in July.
-WEEKS = {
-    "January": {"run.start": "2013-01-14", "schedule.hours": [7, 18]},
-    "July": {"run.start": "2013-07-15", "schedule.hours": [6, 17]},
-}
+# With how many hours daylight saving brings the working day forward, by the run's clock.
+WEEKS = {"January": ("2013-01-14", 0), "July": ("2013-07-15", 1)}
 STRATEGIES = ("native", "schedule", "NS", "SA")
 
 
@@ -48,7 +46,9 @@ def print_table(weather: Path, folder: Path) -> None:
     print("| office | week | strategy | gas | electricity | of it SPOT | saving | Kh | failed |")
     for size, name in OFFICES.items():
         file = fitted(DATA / "model" / name, weather, folder / size)
-        for week, dates in WEEKS.items():
+        hours = tomllib.loads(file.read_text())["schedule"]["hours"]
+        for week, (start, saved) in WEEKS.items():
+            dates = {"run.start": start, "schedule.hours": [hour - saved for hour in hours]}
             for strategy in STRATEGIES:
                 keys = dates | {"control.strategy": strategy, "control.baseline": "none"}
                 summary = cosim.run(file, folder / size / f"{week} {strategy}", keys).summary
