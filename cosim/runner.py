@@ -20,6 +20,7 @@ Progress = Callable[[str, int, int], None]
 """Takes what is running, the steps done and the steps in all."""
 
 _STEPS_PER_REPORT = 60
+_LONG_RUN = 20_000  # steps, beyond which progress is told less often
 
 
 def run(
@@ -98,6 +99,7 @@ def _run_to_end(simulation: CaseSimulation, folder: Path, progress: Progress) ->
     case, master, system = episode.case, episode.master, episode.case.assembly.system
     label = case.experiment.control.strategy if case.assembly.building else case.path.stem
     episode.record.folder = folder
+    stride = _STEPS_PER_REPORT * (4 if system.ticks > _LONG_RUN else 1)
     with suppress(KeyboardInterrupt):
         episode.write_experiment(folder)
         try:
@@ -106,7 +108,7 @@ def _run_to_end(simulation: CaseSimulation, folder: Path, progress: Progress) ->
                 warm_up = system.warm_up_ticks
                 progress(f"{label}, warming up", warm_up + master.tick, warm_up)
             while not simulation.done:
-                steps = min(_STEPS_PER_REPORT, system.ticks - master.tick)
+                steps = min(stride, system.ticks - master.tick)
                 simulation.step(duration=steps * system.step)
                 progress(label, master.tick, system.ticks)
         except RunError:

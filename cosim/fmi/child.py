@@ -16,6 +16,7 @@ from cosim.fmi.host import NOBODY, PROGRESS, STRETCH, Call
 from cosim.fmi.log import OK, Log
 from cosim.fmi.model import Array, Fault, ParameterValue, Transfer
 from cosim.fmi.package import Blueprint
+from cosim.fmi.sharing import only_computes
 from cosim.fmi.stretch import Exchange, Fmu, Link, Places, Stretch, shared
 
 
@@ -38,6 +39,7 @@ class _Server:
         self.number = number
         self.directory: int | str = "."
         """Its working directory, where possible as a descriptor, which is quicker to enter."""
+        self.uses_files = True
         self._process = process
         self._model: Any = None
         self._writers: list[tuple[Transfer, Array]] = []
@@ -55,6 +57,7 @@ class _Server:
 
     def make(self, blueprint: Blueprint, backend: str, directory: str) -> None:
         self.directory = os.open(directory, os.O_RDONLY) if sys.platform == "linux" else directory
+        self.uses_files = not only_computes(blueprint)
         os.chdir(directory)
         self._model = in_process(blueprint, backend)
         self._model.log = _ForwardedLog(self._process.parent, self.number)
@@ -133,6 +136,7 @@ class _Process:
         self.servers: dict[int, _Server] = {}
         self._progress = memoryview(shared(self.folder / PROGRESS)).cast("q")
         self._last: _Server | None = None
+        """The FMU whose directory this is and whose printed text may be waiting, if any."""
 
     def answer(self, request: Sequence[tuple[int, Sequence[Call]]]) -> dict[int, tuple[str, Any]]:
         """Returns the answer to each FMU's calls."""
@@ -149,9 +153,12 @@ class _Process:
     def turn_to(self, server: _Server) -> None:
         """Tells the master's side whom to blame from now on."""
         if server is not self._last:
-            self._forward_printed()
-            os.chdir(server.directory)
-            self._last = server
+            if self._last:
+                self._forward_printed()
+            # Those two system calls take as long as the step of a small FMU.
+            self._last = server if server.uses_files else None
+            if self._last:
+                os.chdir(server.directory)
         self._progress[0] = server.number
         self._progress[1] += 1
 

@@ -10,6 +10,10 @@ import pytest
 
 import cosim
 import probe
+from cosim.export.modelica.frontend import ModelSource, spot_package
+from cosim.export.modelica_fmu import export_modelica
+from cosim.fmi.package import Package
+from cosim.fmi.sharing import only_computes
 from processes import children_of
 from support import write_files
 
@@ -91,6 +95,25 @@ def test_only_plain_c_shares_and_no_instance_sees_anothers_state(tmp_path):
         assert simulation.read("d.byte") == simulation.read("e.byte") > 0
         simulation.reset()
         assert len(children_of(os.getpid())) == 1 + len(alone)
+
+
+def test_files_and_printed_text_stay_apart_around_an_fmu_that_only_computes(
+    tmp_path, probe_blueprint
+):
+    room = export_modelica(ModelSource("Spot.Room", (spot_package(),)), "Room")
+    with Package(room) as package:
+        assert only_computes(package.blueprint())
+    assert not only_computes(probe_blueprint())
+    tables = {
+        "a": {"parameters": {"fault": "scratch", "gain": 1}},
+        "b": {"parameters": {"fault": "print"}},
+        "room": {"fmu": str(room)},
+        "c": {"parameters": {"fault": "scratch", "gain": 2}},
+    }
+    folder = cosim.run(probe.experiment(tmp_path, tables), tmp_path / "out").folder / "components"
+    assert [(folder / name / "scratch.txt").read_bytes() for name in "ac"] == [b"\1", b"\2"]
+    assert (folder / "b.log").read_text() == "to stdout\nto stderr\n" * 12
+    assert sorted(path.name for path in folder.iterdir()) == ["a", "b.log", "c"]
 
 
 @pytest.mark.parametrize("others", [{}, {"here": {"isolate": False}}])
