@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# More extras for `make test`, such as EXTRAS=cyipopt,energyplus.
+# More extras for the tests, such as EXTRAS=cyipopt,energyplus.
 EXTRAS ?=
 
 # Tools that come from conda-forge, and the packages of each. `make test-<tool>` runs the tests
@@ -16,7 +16,7 @@ LOWEST_TESTS ?= tests/test_comfort_fit.py tests/test_gym.py tests/reports tests/
 	tests/study/test_pool.py::test_only_workers_with_the_same_versions_get_runs \
 	tests/controllers/mpc/test_supervisor.py tests/cli tests/experiment tests/inputs
 
-.PHONY: run test test-lowest $(CONDA_TOOLS:%=test-%)
+.PHONY: run test test-slow test-lowest $(CONDA_TOOLS:%=test-%)
 .PHONY: smoke lint fmus paper paper-quick offices bench modelica-references docs clean
 
 run: $(VENV)/.installed
@@ -38,10 +38,13 @@ offices: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.offices $(ARGS)
 
 test: $(VENV)/.installed-dev$(EXTRAS)
-	$(BIN)/pytest -n auto $(if $(findstring energyplus,$(EXTRAS)),--require=energyplus)
+	$(BIN)/pytest -n auto -m "not slow"
 
-# Their libraries are installed uncompiled, so the first import must be free to keep its bytecode.
-test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECODE :=
+test-slow: $(VENV)/.installed-dev$(EXTRAS)
+	$(BIN)/pytest -n auto -m slow $(if $(findstring energyplus,$(EXTRAS)),--require=energyplus)
+
+# The tests start Python hundreds of times, so the first import must be free to keep its bytecode.
+test test-slow test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECODE :=
 
 $(CONDA_TOOLS:%=test-%): test-%: $(VENV)/conda/%/.installed
 	micromamba run -p $(abspath $(<D)) python -m pytest -k $* --require=$*

@@ -223,6 +223,7 @@ def test_a_reset_builds_nothing_and_leaves_nothing_behind(tmp_path, monkeypatch)
     assert not os.listdir(tmp_path / "scratch")  # noqa: PTH208
 
 
+@pytest.mark.slow
 def test_the_shipped_policy_is_short_and_uses_more_than_the_supervisor():
     example = EXPERIMENTS / "policy.py"
     assert len(example.read_text().splitlines()) < 40

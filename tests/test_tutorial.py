@@ -7,11 +7,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import cosim
 from support import ROOT
 
 
+@pytest.mark.slow
 def test_every_command_of_the_tutorial_runs_and_does_what_it_says(tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     text = (ROOT / "docs/tutorial.md").read_text()

@@ -49,15 +49,8 @@ def test_a_refusal_is_short_has_status_2_and_writes_nothing(tmp_path):
 
 def test_ctrl_c_keeps_the_finished_steps_and_leaves_nothing_behind(tmp_path):
     (tmp_path / "tmp").mkdir()
-    command = [
-        sys.executable,
-        "-m",
-        "cosim",
-        "run",
-        EXPERIMENTS / "s1.toml",
-        "--set",
-        "run.duration=30d",
-    ]
+    command = [sys.executable, "-m", "cosim", "run", EXPERIMENTS / "s1.toml"]
+    command += ["--set", "run.duration=30d", "--set", "control.horizon=1h"]
     environment = os.environ | {"TMPDIR": str(tmp_path / "tmp")}
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment, stderr=subprocess.PIPE

@@ -9,6 +9,8 @@ import cosim
 from cosim.draft.command import write_draft
 from support import cli
 
+pytestmark = pytest.mark.slow
+
 DAY = {"run.duration": "1d", "run.warm_up": "0s", "control.baseline": "none"}
 NATIVE = DAY | {"control.strategy": "native", "run.step": "10min"}
 

@@ -17,6 +17,8 @@ from cosim.runs.cases import load_experiment
 from cosim.study.jobs import Packer
 from processes import children_of, has_ended
 
+pytestmark = pytest.mark.slow
+
 T = "Studio:Zone Mean Air Temperature"
 OUTDOOR = "Environment:Site Outdoor Air Drybulb Temperature"
 HEAT, COOL = (f"Studio:Zone Temperature Control:{use} Setpoint" for use in ("Heating", "Cooling"))

@@ -15,6 +15,8 @@ from cosim.runs.cases import load_experiment
 from support import EXPERIMENTS
 
 SCHEMA = json.loads((EXPERIMENTS / "experiment.schema.json").read_text())
+Validator = jsonschema.validators.validator_for(SCHEMA)
+validate = Validator(SCHEMA).validate
 in_one_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 KEYS = [
     *(
@@ -77,7 +79,7 @@ def test_any_value_is_refused_by_name_or_survives_being_stored(tmp_path, key, va
 )
 def test_a_file_saved_by_notepad_keeps_its_rooms(tmp_path, rooms, encoding):
     document = {"zones": [{"name": "zone", "rooms": rooms}]}
-    jsonschema.validate(document, SCHEMA)
+    validate(document)
     (tmp_path / "e.toml").write_bytes(
         tomli_w.dumps(document).replace("\n", "\r\n").encode(encoding)
     )
@@ -129,14 +131,15 @@ def as_json(text):
 
 
 def test_the_json_schema_takes_the_shipped_and_stored_files_and_no_typo():
+    Validator.check_schema(SCHEMA)
     for path in EXPERIMENTS.glob("*.toml"):
         if not is_study(document := as_json(path.read_text())):
-            jsonschema.validate(document, SCHEMA)
-            jsonschema.validate(as_json(as_toml(load_experiment(path))), SCHEMA)
+            validate(document)
+            validate(as_json(as_toml(load_experiment(path))))
     for typo in (
         {"ahu": {"suply_max": 30}},
         {"run": {"duration": 24}},
         {"control": {"strategy": "X"}},
     ):
         with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(typo, SCHEMA)
+            validate(typo)

@@ -112,6 +112,7 @@ def test_the_compiler_is_cc_then_the_path_then_ziglang(monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("valgrind"), reason="needs Valgrind")
+@pytest.mark.slow
 def test_a_python_fmu_is_not_released_twice_at_the_exit():
     """That corrupts the heap only now and then, but Valgrind sees it every time."""
     script = """

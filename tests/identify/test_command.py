@@ -29,6 +29,7 @@ def test_identify_recovers_the_built_in_plant(tmp_path):
         assert max(held_back_errors(fits[name].fitted, fits[name].data)) < 0.01
 
 
+@pytest.mark.slow
 def test_the_second_building_is_swapped_in_identified_and_controlled(tmp_path):
     (tmp_path / "fitted").mkdir()
     assert cli("build", EXPERIMENTS / "HeavyRoom.mo", "--out", tmp_path).returncode == 0

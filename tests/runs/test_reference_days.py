@@ -34,6 +34,7 @@ THEIR_SETTINGS = {
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_day_comes_within_two_percent(tmp_path, file, overrides, expected):
     result = cosim.run(EXPERIMENTS / file, tmp_path, overrides)
     for run, (energy, share) in zip((result, result.baseline), expected, strict=False):

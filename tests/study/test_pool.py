@@ -61,6 +61,7 @@ def test_a_crash_is_one_failed_row(gated, tmp_path):
     assert "1 runs did not finish" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, dask, tmp_path):
     data = tmp_path / "data"
     data.mkdir()
@@ -89,6 +90,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(gated, dask, tmp_
     pd.testing.assert_frame_equal(cluster, local, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_sweep_says_that_it_waits_for_a_worker_and_ends_with_its_scheduler(gated, dask, tmp_path):
     start, address, scheduler = dask
     (tmp_path / "gate2").touch()
@@ -118,6 +120,7 @@ def sites(tmp_path):
     return other, bare
 
 
+@pytest.mark.slow
 def test_only_workers_with_the_same_versions_get_runs(gated, dask, sites, tmp_path):
     start, address, _ = dask
     other, bare = sites
@@ -146,6 +149,7 @@ def test_only_workers_with_the_same_versions_get_runs(gated, dask, sites, tmp_pa
     assert workers == {first.pid, late.pid}
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_cosim_is_named(gated, dask, sites, tmp_path):
     start, file = dask[0], tmp_path / "bare.json"
     start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *LOOPBACK, site=sites[1])
