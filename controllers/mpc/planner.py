@@ -86,7 +86,7 @@ class Planner:
             self._distance_outside(task, best.point.x)
             if best.succeeded
             else np.zeros_like(now.occupancy),
-            self._first_slot(best.point) if best.succeeded else None,
+            self._first_slot(task, best.point) if best.succeeded else None,
             self._temperatures(best.point) if best.succeeded else None,
             float(nlp.constraints.unpack(task.rows(best.point.x))["first_power"])
             if best.succeeded
@@ -121,14 +121,24 @@ class Planner:
         plan = self._nlp.variables.unpack(point.x)
         return np.asarray(plan["T_within_limits"] - plan["below_limit"] + plan["above_limit"])
 
-    def _first_slot(self, point: Point) -> FirstSlot:
+    def _first_slot(self, task: Task, point: Point) -> FirstSlot:
         plan, structure = self._nlp.variables.unpack(point.x), self.settings.structure
         T = self._temperatures(point)
         excess, fan, heat = np.zeros((3, structure.rooms))
         spots = list(structure.spot_rooms)
         excess[spots], fan[spots] = plan["excess"][:, 0], plan["fan"][:, 0]
         heat[list(structure.thermostat_rooms)] = (plan["room_heating"] - plan["room_cooling"])[:, 0]
-        return FirstSlot(T[:, 0], excess, fan, np.where(np.abs(heat) > _NO_HEAT, heat, 0.0))
+        heat = np.where(np.abs(heat) > _NO_HEAT, heat, 0.0)
+        return FirstSlot(T[:, 0], excess, fan, heat, self._capped(task, point.x))
+
+    def _capped(self, task: Task, x: Array) -> tuple[str, ...]:
+        """Returns the uses whose power is at its limit in the first slot."""
+        limits = self.settings.structure.limits
+        uses = [use for use in ("heating", "cooling") if f"{use}_max" in limits]
+        if not uses:
+            return ()
+        spare = self._nlp.constraints.unpack(task.bounds.ubg - task.rows(x))["within_power"][:, 0]
+        return tuple(use for use, left in zip(uses, spare, strict=True) if left < _NO_HEAT)
 
     def _distance_outside(self, task: Task, x: Array) -> Array:
         """Returns how far, in PMV, a plan is outside the band or the limits, by room and slot."""

@@ -32,6 +32,8 @@ class FirstSlot(NamedTuple):
     """SPOT's air speed, in m/s."""
     heat: Array
     """From the room's own equipment, in kW. Cooling is negative."""
+    capped: tuple[str, ...] = ()
+    """Which of "heating" and "cooling" draw all that the plant's limits allow."""
 
 
 def set_points(settings: Settings, now: Situation, plan: FirstSlot | None) -> tuple[Array, Array]:
@@ -59,6 +61,10 @@ def set_points(settings: Settings, now: Situation, plan: FirstSlot | None) -> tu
     can_cool[own] = -plan.heat[own] < 0.999 * settings.equipment.cooling_capacity
     T_heat = np.where(can_heat & (plan.T < low - _NOTICEABLE), plan.T - _LEEWAY * ~heats, T_heat)
     T_cool = np.where(can_cool & (plan.T > high + _NOTICEABLE), plan.T + _LEEWAY * ~cools, T_cool)
+    # A model that makes the equipment look useless would let the room run away.
+    lowest, highest = _allowed(settings, False, 0.0, 0.0, 0.0)
+    T_heat = T_heat if "heating" in plan.capped else np.maximum(T_heat, lowest)
+    T_cool = T_cool if "cooling" in plan.capped else np.minimum(T_cool, highest)
     return _apart(T_heat[own], T_cool[own], plan.heat[own])
 
 

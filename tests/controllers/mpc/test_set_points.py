@@ -79,6 +79,15 @@ def test_without_capacity_the_guard_stays_and_a_cheap_band_is_let_go():
     assert T_heat < attempt.first_slot.T < 19.1
 
 
+def test_only_a_limit_of_the_plant_lets_a_set_point_pass_the_rooms_limits():
+    immovable = {"model": TRUE_MODEL | {"capacity": 1e9}}
+    ample = {"ahu.heating_max": 100, "ahu.cooling_max": 100}
+    assert planned(immovable, situation(35, 20.0, 0), **ample)[1][1] == pytest.approx(28)
+    assert planned(immovable, situation(10, 20.0, 0))[1][0] == pytest.approx(18)
+    attempt, (_, T_cool) = planned({}, situation(35, 20.0, 0), **ample | {"ahu.cooling_max": 1})
+    assert T_cool == pytest.approx(attempt.first_slot.T[0]) and T_cool > 34
+
+
 def test_without_a_plan_the_band_holds_from_an_hour_before_an_arrival():
     settings = settings_of("s1.toml", HOUR | thermostats(ROOM))
     soon, empty = situation(18, 0.0, np.arange(6) > 4), situation(18, 0.0, 0)
