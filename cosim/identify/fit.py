@@ -21,6 +21,7 @@ _GAINS: dict[Part, set[Part]] = {
 _NEGLIGIBLE_ERROR = 0.002  # K
 # The air's and the mass's capacity over that of a room without a mass, and the air's time in s.
 _MASS_GUESSES = ((1, 2, 3600), (1, 10, 6 * 3600), (0.2, 5, 1200))
+_IMMOVABLE = 10  # times the capacity that the room has with its gains
 _FILTER = {"jitter": 0.1, "drift": 0.003}
 _DAYS_FOR_A_PROFILE = 1.5  # each is checked against another
 
@@ -32,6 +33,11 @@ def fit(prior: RoomModel, data: RoomData) -> Solution:
     plain = Regression(data, (), air, prior.load, _NEGLIGIBLE_ERROR).solve(air, 1e-4)
     if plain.error < _NEGLIGIBLE_ERROR:
         return plain
+    if "daily_gains" in _possible_gains(data):
+        # Without its gains, a room that is cooled all the time seems immovable.
+        gaining = Regression(data, {"daily_gains"}, air, prior.load, _NEGLIGIBLE_ERROR).solve(air)
+        if plain.values["capacity"] > _IMMOVABLE * gaining.values["capacity"]:
+            plain = gaining
     capacity = plain.values["capacity"]
     # A conductance that the plain fit had no use for would stay near zero.
     envelope = max(plain.values["envelope"], capacity / (5 * 86400))

@@ -48,12 +48,15 @@ class Terms:
             stiffness = np.eye(columns.shape[1]) * _USUAL_SUN / kilowatts
             terms["sun"] = _Term(columns, stiffness, is_signed=False)
         hours = np.eye(24)[data.hour_of_week % 24]
-        smooth = np.vstack([np.eye(24) / 2, 2 * (np.eye(24) - np.roll(np.eye(24), 1, 0))])
+        # A steady gain, as in a server room, can be far larger than anything that varies.
+        level = max(kilowatts, abs(float(np.mean(data.supplied[data.known]))))
+        steps = np.eye(24) - np.roll(np.eye(24), 1, 0)
+        smooth = np.vstack([np.eye(24) / (2 * level), 2 * steps / kilowatts])
         if "daily_gains" in parts:
-            terms["daily_gains"] = _Term(hours, smooth / kilowatts)
+            terms["daily_gains"] = _Term(hours, smooth)
         if "weekend_gains" in parts:  # as their difference from the daily ones
             is_weekend = data.hour_of_week[:, None] >= 5 * 24
-            terms["weekend_gains"] = _Term(hours * is_weekend, smooth / kilowatts)
+            terms["weekend_gains"] = _Term(hours * is_weekend, smooth)
         if "mass" in parts:
             pulses = _pulses(data)
             terms["start"] = _Term(pulses, np.eye(pulses.shape[1]) / kilowatts)

@@ -1,5 +1,7 @@
 """The fit and its predictions, on rooms that are simulated without the room model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -62,6 +64,20 @@ def test_the_fit_finds_the_true_room(truth, discretization):
     data = measurements(truth, discretization)
     fitted = model_of(fit(prior, data), data)
     assert fitted.model_dump(exclude_defaults=True) == pytest.approx(truth, rel=0.02)
+
+
+def test_a_server_room_is_not_taken_to_be_immovable():
+    """Its 90 kW never change, and its cooling hardly does."""
+    random = np.random.default_rng(0)
+    T = 24 + np.convolve(
+        np.repeat(random.uniform(-3, 3, SLOTS // 6 + 1), 6), np.ones(6) / 6, "valid"
+    )
+    data = replace(measurements(LIGHT), T=T, capacity_flow=np.zeros(SLOTS), walls=[])
+    lost = 0.1 * ((T[1:] + T[:-1]) / 2 - data.T_outdoor)
+    data = replace(data, delivered=3000 * np.diff(T) / SECONDS + lost - 90)
+    fitted = model_of(fit(RoomModel(capacity=60_000, envelope=1.5, load=6), data), data)
+    assert (fitted.capacity, fitted.envelope) == pytest.approx((3000, 0.1), rel=0.05)
+    assert fitted.daily_gains == pytest.approx([90] * 24, rel=0.01)
 
 
 def test_eulers_predictions_are_eulers_steps():
