@@ -13,8 +13,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from .layout import Array
-from .reduced import Indices, Reduced
+from .layout import Array, Indices
+from .reduced import Reduced
 
 _INT, _REAL, _FLAG, _ADDRESS, _TEXT = c.c_int, c.c_double, c.c_bool, c.c_void_p, c.c_char_p
 _AT_X = (_INT, _ADDRESS, _FLAG)

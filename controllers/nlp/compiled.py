@@ -1,7 +1,10 @@
 """A problem in the form that the solver needs, cached so that it is translated only once."""
 
+import gc
 import pickle
+import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -31,9 +34,14 @@ def _load(build_model: Callable[[Any], Any], structure: Any) -> CompiledNlp:
     def translate() -> bytes:
         from .translation import Nlp  # Pyomo is slow to import, and a cached problem needs none
 
-        return pickle.dumps(Nlp(build_model(structure)).compile())
+        nlp = Nlp(build_model(structure)).compile()
+        gc.collect()  # the model is full of cycles, and a large one takes a gigabyte
+        # One at a time, since CasADi's text of them all would take as much again.
+        packed = [zlib.compress(function.serialize().encode(), 1) for function in nlp.functions]
+        return pickle.dumps(replace(nlp, functions=packed))
 
     builder = f"{build_model.__module__}.{build_model.__qualname__}"
     key = [builder, repr(structure), ca.__version__, code_digest()]
     nlp: CompiledNlp = pickle.loads(remembered(key, translate))
-    return nlp
+    texts = (zlib.decompress(packed).decode() for packed in nlp.functions)
+    return replace(nlp, functions=list(map(ca.Function.deserialize, texts)))

@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .derivatives import Derivatives, Evaluator
-from .layout import Array, Bounds
-
-Indices = NDArray[np.intp]
+from .layout import Array, Bounds, Indices
 
 
 class Point(NamedTuple):

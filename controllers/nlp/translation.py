@@ -1,23 +1,20 @@
 """Translates a Pyomo model into CasADi, once, for exact sparse derivatives.
 
-Pyomo's own routes to IPOPT need an executable or a library that pip does not install.
+Pyomo's own routes to IPOPT need an executable or a library that pip does not install. Only the
+model's forms are differentiated, and each is then evaluated for all the rows that have it.
 """
 
-from functools import partial, reduce
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import (
-    DivisionExpression,
-    ProductExpression,
-    SumExpression,
-    UnaryFunctionExpression,
-)
-from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-from .layout import CompiledNlp, Layout
+from .forms import Form, forms_of
+from .layout import CompiledNlp, Indices, Layout
+
+_MOST_UNROLLED_ROWS = 2000
 
 
 def members(model: Any, kind: Any) -> list[Any]:
@@ -34,10 +31,12 @@ def _layout(model: Any, kind: Any) -> Layout:
     return Layout(places, size)
 
 
-def share_subexpressions(matrix: Any) -> Any:
-    """Returns the matrix with each repeated subexpression computed once."""
-    # Given the matrix itself, CasADi would allocate all its rows times all its columns.
-    return ca.SX(matrix.sparsity(), ca.cse(matrix.nz[:]))
+class _Entries(NamedTuple):
+    """Entries of a matrix: their rows, their columns, and their values as a CasADi column."""
+
+    rows: Indices
+    columns: Indices
+    values: Any
 
 
 class Nlp:
@@ -50,93 +49,96 @@ class Nlp:
         kinds = (pyo.Var, pyo.Param, pyo.Constraint)
         self.variables, self.parameters, self.constraints = (_layout(model, k) for k in kinds)
         variables, parameters, constraints = (members(model, kind) for kind in kinds)
-        self.x, self.p = ca.SX.sym("x", len(variables)), ca.SX.sym("p", len(parameters))
-        symbols = [*ca.vertsplit(self.x), *ca.vertsplit(self.p)]
-        translate = _Translator(dict(zip(map(id, variables + parameters), symbols, strict=True)))
+        self.x, self.p = ca.MX.sym("x", len(variables)), ca.MX.sym("p", len(parameters))
+        places = {id(leaf): place for place, leaf in enumerate(variables + parameters)}
+
+        def forms(expressions: Iterable[Any], missing: float = 0.0) -> list[Form]:
+            given = (missing if expression is None else expression for expression in expressions)
+            return forms_of(given, places, len(variables))
+
         rows = [row.to_bounded_expression() for row in constraints]
         (objective,) = model.component_data_objects(pyo.Objective)
-        self.f = translate.column([objective.expr])
-        self.g = translate.column([body for _, body, _ in rows])
+        self._cost, self._rows = forms([objective.expr]), forms(body for _, body, _ in rows)
+        self.f, self.g = self._column(self._cost), self._column(self._rows)
         self._bounds = [
-            translate.column([x.lower for x in variables], -np.inf),
-            translate.column([x.upper for x in variables], np.inf),
-            translate.column([low for low, _, _ in rows], -np.inf),
-            translate.column([high for _, _, high in rows], np.inf),
+            self._column(forms((x.lower for x in variables), -np.inf)),
+            self._column(forms((x.upper for x in variables), np.inf)),
+            self._column(forms((low for low, _, _ in rows), -np.inf)),
+            self._column(forms((high for _, _, high in rows), np.inf)),
         ]
 
     def compile(self) -> CompiledNlp:
         """Returns the problem's functions and their derivatives, ready to evaluate."""
-        x, f, g = self.x, self.f, self.g
-        multipliers, factor = ca.SX.sym("multipliers", g.numel()), ca.SX.sym("factor")
-        # One constraint at a time: dense rows and dense columns in one matrix would need a sweep
-        # of automatic differentiation for each.
-        blocks = [rows for rows, _ in self.constraints.places.values() if rows.stop > rows.start]
-        jacobian = ca.vertcat(*(ca.jacobian(g[rows], x) for rows in blocks))
-        hessian, _ = ca.hessian(factor * f + ca.dot(multipliers, g), x)
-        functions = [
-            ca.Function(
-                "evaluate", [x, self.p, multipliers, factor], [share_subexpressions(expression)]
-            )
-            for expression in (
-                *map(ca.densify, (f, ca.gradient(f, x), g)),
-                jacobian,
-                ca.tril(hessian),
-                *map(ca.densify, self._bounds),
-            )
+        size, rows = self.variables.size, self.constraints.size
+        multipliers, factor = ca.MX.sym("multipliers", rows), ca.MX.sym("factor")
+        curvatures = [
+            *(self._curvatures(form, factor) for form in self._cost),
+            *(self._curvatures(form, multipliers) for form in self._rows),
         ]
+        outputs = [
+            self.f,
+            ca.densify(_matrix(1, size, map(self._slopes, self._cost)).T),
+            self.g,
+            _matrix(rows, size, map(self._slopes, self._rows)),
+            _matrix(size, size, curvatures),
+            *self._bounds,
+        ]
+        inputs = [self.x, self.p, multipliers, factor]
+        functions = [ca.Function("evaluate", inputs, [output]) for output in outputs]
+        if rows <= _MOST_UNROLLED_ROWS:
+            functions = list(map(_unrolled, functions))
         return CompiledNlp(self.variables, self.parameters, self.constraints, functions)
 
+    def _for_each_row(self, form: Form, column: Any) -> Any:
+        """Returns a column in a form's blanks for each of its rows, side by side."""
+        function = ca.Function("form", [form.x, form.p], [ca.cse(ca.densify(column))])
+        arguments = _picked(self.x, form.variables), _picked(self.p, form.parameters)
+        return function.map(len(form.rows))(*arguments)
 
-class _Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
-    """Walks Pyomo expressions. `symbols` has the CasADi symbol for the id of each leaf."""
+    def _column(self, forms: list[Form]) -> Any:
+        values = (self._for_each_row(form, form.expression).T for form in forms)
+        order = np.argsort([row for form in forms for row in form.rows])
+        return _picked(ca.vertcat(ca.MX(0, 1), *values), order[None])
 
-    def __init__(self, symbols: dict[int, Any]) -> None:
-        super().__init__()
-        self._known = symbols
-        self._parameter_terms: dict[tuple[Any, ...], Any] = {}
+    def _slopes(self, form: Form) -> _Entries:
+        values = self._for_each_row(form, ca.gradient(form.expression, form.x))
+        return _Entries(form.rows.repeat(form.x.numel()), form.variables.ravel(), ca.vec(values))
 
-    def column(self, expressions: list[Any], missing: float = 0.0) -> Any:
-        """Returns the expressions as a CasADi column, with `missing` in place of None."""
-        values = (missing if e is None else self.walk_expression(e) for e in expressions)
-        return ca.vertcat(ca.SX(0, 1), *values)
-
-    def initializeWalker(self, expression: Any) -> tuple[bool, Any]:
-        """Treats the root like any other node."""
-        return self.beforeChild(None, expression, 0)
-
-    def beforeChild(self, _parent: Any, node: Any, _index: int) -> tuple[bool, Any]:
-        """Returns whether to descend into a node, and if not, its translation."""
-        if isinstance(node, int | float):
-            return False, float(node)
-        if id(node) in self._known:
-            return False, self._known[id(node)]
-        if node.is_expression_type():
-            return True, None
-        return False, float(pyo.value(node))
-
-    def exitNode(self, node: Any, arguments: list[Any]) -> Any:
-        """Returns a node's translation, given those of its arguments."""
-        if node.is_named_expression_type():
-            self._known[id(node)] = arguments[0]
-            return arguments[0]
-        if node.is_potentially_variable():
-            return _apply(node, arguments)
-        # The same terms of parameters recur in many rows, and each call into CasADi is slow.
-        operands = (repr(value) if isinstance(value, float) else id(value) for value in arguments)
-        key = (node.getname(), *operands)
-        if key not in self._parameter_terms:
-            self._parameter_terms[key] = _apply(node, arguments)
-        return self._parameter_terms[key]
+    def _curvatures(self, form: Form, weights: Any) -> _Entries:
+        """Returns the lower triangle of each row's Hessian, times the row's weight."""
+        hessian = ca.tril(ca.hessian(form.expression, form.x)[0])
+        one, other = (
+            form.variables[:, blanks].ravel() for blanks in hessian.sparsity().get_triplet()
+        )
+        if not hessian.nnz():
+            return _Entries(one, other, ca.MX(0, 1))
+        values = ca.vec(self._for_each_row(form, hessian.nz[:]))
+        values *= _picked(weights, form.rows.repeat(hessian.nnz())[None])
+        return _Entries(np.maximum(one, other), np.minimum(one, other), values)
 
 
-def _apply(node: Any, arguments: list[Any]) -> Any:
-    if isinstance(node, UnaryFunctionExpression):
-        return getattr(ca, node.getname())(arguments[0])
-    # Python's operators on CasADi's symbols take seven times as long as `binary`.
-    if isinstance(node, SumExpression) and arguments:
-        return reduce(partial(ca.SX.binary, ca.OP_ADD), arguments)
-    if isinstance(node, ProductExpression):
-        return ca.SX.binary(ca.OP_MUL, *arguments)
-    if isinstance(node, DivisionExpression):
-        return ca.SX.binary(ca.OP_DIV, *arguments)
-    return node._apply_operation(arguments)
+def _unrolled(function: Any) -> Any:
+    """Returns the function as one list of operations, in which its rows share their terms.
+
+    That evaluates three times as fast, but is slow to make for many rows.
+    """
+    inputs = function.sx_in()
+    (matrix,) = function.call(inputs, True)
+    # Given the matrix itself, CasADi would allocate all its rows times all its columns.
+    return ca.Function("evaluate", inputs, [ca.SX(matrix.sparsity(), ca.cse(matrix.nz[:]))])
+
+
+def _picked(vector: Any, places: Indices) -> Any:
+    """Returns the vector's entries at a table of places, with a column for each of its rows."""
+    return ca.reshape(vector.nz[places.ravel().tolist()], *places.T.shape)
+
+
+def _matrix(height: int, width: int, parts: Iterable[_Entries]) -> Any:
+    """Returns the sparse matrix of these entries. Those in the same place add up."""
+    rows, columns, values = zip(*parts, strict=True)
+    taken, place = np.unique(np.hstack(columns) * height + np.hstack(rows), return_inverse=True)
+    pattern = ca.Sparsity.triplet(
+        height, width, (taken % height).tolist(), (taken // height).tolist()
+    )
+    sums = ca.Sparsity(len(taken), len(place), list(range(len(place) + 1)), place.tolist())
+    return ca.MX(pattern, ca.mtimes(ca.DM(sums, 1), ca.vertcat(*values)))

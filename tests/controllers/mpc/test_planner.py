@@ -11,7 +11,7 @@ from cosim.controllers.mpc.planner import Planner
 from cosim.controllers.mpc.problem import build_problem
 from cosim.controllers.mpc.situation import Situation, parameters
 from cosim.controllers.nlp.derivatives import Derivatives
-from cosim.controllers.nlp.translation import Nlp, share_subexpressions
+from cosim.controllers.nlp.translation import Nlp
 from support import settings_of
 
 SHORT = {"control.horizon": "2h"}
@@ -27,7 +27,7 @@ def situation(T, outdoor, occupancy):
 def best_of_casadis_wrapper(settings, now):
     """The whole problem from several starts, with none of the planner's shortcuts."""
     nlp, random = Nlp(build_problem(settings.structure)), np.random.default_rng(1)
-    quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
+    quiet = {"expand": True, "print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
     solver = ca.nlpsol("whole", "ipopt", {"x": nlp.x, "p": nlp.p, "f": nlp.f, "g": nlp.g}, quiet)
     given = nlp.parameters.pack(parameters(settings, now))
     bounds = Derivatives(nlp.compile().functions).bounds(given)._asdict()
@@ -82,15 +82,6 @@ def test_a_plan_that_costs_nothing_needs_no_search():
     attempt = Planner(settings_of("s1.toml", SHORT)).plan(situation(23, 20, 0))
     assert (attempt.cost, attempt.commands.flow[0]) == (0, 0)
     assert attempt.iterations <= 2
-
-
-def test_the_derivatives_of_a_large_building_stay_sparse():
-    """No machine could hold this matrix with its zeros."""
-    x, size = ca.SX.sym("x"), 10**6
-    corners = ca.Sparsity.triplet(size, size, [size - 1, 0], [0, size - 1])
-    matrix = share_subexpressions(ca.SX(corners, ca.vertcat(x * x + 1, x * x + 2)))
-    at_three = ca.Function("corners", [x], [matrix])(3)
-    assert (at_three.nnz(), at_three[-1, 0], at_three[0, -1]) == (2, 10, 11)
 
 
 def test_random_starts_follow_their_seed():

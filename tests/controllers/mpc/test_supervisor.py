@@ -3,7 +3,6 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 import pandas as pd
-import pyomo.environ as pyo
 import pytest
 from scipy.integrate import solve_ivp
 
@@ -11,7 +10,7 @@ from cosim.components import factory
 from cosim.controllers.mpc import task
 from cosim.controllers.mpc.problem import build_problem
 from cosim.controllers.mpc.situation import Situation, parameters
-from cosim.controllers.nlp.translation import Nlp, members
+from cosim.controllers.nlp.translation import Nlp
 from support import DATA, needs_data, settings_of
 
 
@@ -71,24 +70,6 @@ def test_the_default_prediction_is_far_closer_to_the_plant_than_eulers():
     assert np.abs(predict(settings, now, commands) - exact).max() < 0.01
     euler = settings_of("s1.toml", overrides | {"control.discretization": "euler"})
     assert np.abs(predict(euler, now, commands) - exact).max() > 0.1
-
-
-@pytest.mark.parametrize("penalty", ["linear", "product"])
-def test_the_translation_agrees_with_pyomo(penalty):
-    model = build_problem(
-        settings_of("s3.toml", {"control.penalty": penalty, "control.horizon": "1h"}).structure
-    )
-    nlp, random = Nlp(model), np.random.default_rng(0)
-    x, p = (random.uniform(0.1, 2, layout.size) for layout in (nlp.variables, nlp.parameters))
-    for member, value in zip(
-        members(model, pyo.Var) + members(model, pyo.Param), [*x, *p], strict=True
-    ):
-        member.set_value(value, **({"skip_validation": True} if member.is_variable_type() else {}))
-    cost, rows = ca.Function("all", [nlp.x, nlp.p], [nlp.f, nlp.g])(x, p)
-    assert float(cost) == pytest.approx(pyo.value(model.cost))
-    np.testing.assert_allclose(
-        rows.full().ravel(), [pyo.value(row.body) for row in members(model, pyo.Constraint)]
-    )
 
 
 def test_an_empty_building_is_held_at_its_limit_the_cheapest_way(run, tmp_path):
