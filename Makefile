@@ -63,7 +63,7 @@ lint: $(VENV)/.installed-dev$(EXTRAS)
 
 # One part alone: make bench ONLY=master
 bench: $(VENV)/.installed-dev$(EXTRAS)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench,energyplus]'
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # What omc, which must be on the path, gives for the models of the differential suite.

@@ -22,6 +22,7 @@ PARTS = (
     "isolation",
     "stepping",
     "start",
+    "native",
 )
 
 
