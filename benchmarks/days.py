@@ -78,10 +78,12 @@ def _toml(value: Any) -> str:
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value)
 
 
-def command(folder: Path, keys: Keys, version: Version = PRESENT) -> Measured:
-    """Measures the whole of `cosim run`, in a process of its own."""
+def command(
+    folder: Path, keys: Keys, version: Version = PRESENT, file: Path | None = None
+) -> Measured:
+    """Measures the whole of `cosim run`, in a process of its own. The file is S3 unless given."""
     out = Path(tempfile.mkdtemp(dir=folder))
-    arguments = [*version.cosim, "run", version.root / "experiments/s3.toml", "--out", out]
+    arguments = [*version.cosim, "run", file or version.root / "experiments/s3.toml", "--out", out]
     arguments += [f"--set={key}={_toml(value)}" for key, value in keys.items()]
     began = perf_counter()
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL)

@@ -17,11 +17,13 @@ from pyenergyplus.api import EnergyPlusAPI
 api = EnergyPlusAPI()
 sys.exit(api.runtime.run_energyplus(api.state_manager.new_state(), sys.argv[1:]))
 """
-_ROUNDS = {"5d": 3, "360d": 1}
+# The duration, `run.step` and the rounds. A draft steps by the minute, and its engine by ten.
+_CASES = (("5d", "1min", 3), ("90d", "1min", 1), ("90d", "10min", 2))
 
 
-def _under_native(folder: Path, duration: str) -> float:
-    keys = {"control.strategy": "native", "control.baseline": "none", "run.duration": duration}
+def _under_native(folder: Path, duration: str, step: str) -> float:
+    keys = {"control.strategy": "native", "control.baseline": "none"}
+    keys |= {"run.duration": duration, "run.step": step}
     options = [f"--set={key}={value}" for key, value in keys.items()]
     began = perf_counter()
     command("run", folder / "building.toml", "--out", folder / "result", "--overwrite", *options)
@@ -44,8 +46,9 @@ def measure(folder: Path) -> Iterator[Figure]:
     for size, name in OFFICES.items():
         own = folder / size
         command("init", own, "--from", DATA / "model" / name, "--weather", WEATHER["Chicago"])
-        for duration, count in _ROUNDS.items():
-            rounds = [(_under_native(own, duration), _plain(own)) for _ in range(count)]
+        for duration, step, count in _CASES:
+            rounds = [(_under_native(own, duration, step), _plain(own)) for _ in range(count)]
             ours, plain = map(min, zip(*rounds, strict=True))
             detail = f"{ours:.1f} s against {plain:.1f} s"
-            yield Figure(f"{size} office, {duration} / plain", ours / plain, detail, at_most=1.5)
+            what = f"{size} office, {duration} by {step} / plain"
+            yield Figure(what, ours / plain, detail, at_most=1.5)

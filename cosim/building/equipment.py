@@ -1,6 +1,7 @@
 """The meters of rooms with thermostats: the heat that each got, and the energy that it drew."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from cosim.master.functions import Instant, recurrence
 from cosim.master.system import Component
 
 
-def equipment_meters(building: Building, takeover: Takeover) -> Iterator[Component]:
+def equipment_meters(building: Building, takeover: Takeover, ticks: int) -> Iterator[Component]:
     """Yields what derives `<room>.heat` and `.heat_energy` from each other, and the draw."""
     rooms = building.thermostat_rooms
     with_power = [room for room in rooms if _gives_only_power(room, takeover)]
@@ -30,7 +31,7 @@ def equipment_meters(building: Building, takeover: Takeover) -> Iterator[Compone
         _each(with_meter, "heat", "kW"),
         lambda before, energy, seconds: (energy - before.inputs) / seconds,
     )
-    yield _draw(rooms, takeover)
+    yield _draw(rooms, takeover, ticks)
 
 
 def _gives_only_power(room: Room, takeover: Takeover) -> bool:
@@ -42,7 +43,7 @@ def _each(rooms: Sequence[Room], quantity: str, unit: str) -> dict[str, str]:
     return {f"{room.name}.{quantity}": unit for room in rooms}
 
 
-def _draw(rooms: Sequence[Room], takeover: Takeover) -> Component:
+def _draw(rooms: Sequence[Room], takeover: Takeover, ticks: int) -> Component:
     def counted(use: str) -> Array:
         """A component that meters a use has counted the rooms that it simulates."""
         whole, central = (f"{kind}.{use}" in takeover.owners for kind in ("power", "energy"))
@@ -63,7 +64,8 @@ def _draw(rooms: Sequence[Room], takeover: Takeover) -> Component:
 
     meters = [ROOM_METERS[use] for use in ("power.heating", "power.cooling", HEATING_ELECTRICITY)]
     inputs = _each(rooms, "heat_energy", "kJ") | {"outdoor.T": "degC"}
-    return recurrence("room equipment", inputs, dict.fromkeys(meters, "kJ"), advance)
+    meter = recurrence("room equipment", inputs, dict.fromkeys(meters, "kJ"), advance)
+    return meter if heated.any() or cooled.any() else replace(meter, period=ticks)
 
 
 class _Curves:

@@ -175,7 +175,7 @@ class Expansion(Outdoors):
             yield demand_meter(building, takeover, clock)
         yield from formulas(building, self.signals.units, clock.ticks)
         if building.thermostat_rooms:
-            yield from equipment_meters(building, takeover)
+            yield from equipment_meters(building, takeover, clock.ticks)
         yield from spot_controllers(building, clock, factory)
         if self._needs_central_control(takeover):
             if control.strategy.startswith("schedule"):

@@ -13,7 +13,7 @@ from cosim.experiment.data import ReadingKeys
 from cosim.fmi.model import Array
 from cosim.inputs.reading import Reading
 from cosim.inputs.series import Origin
-from cosim.master.functions import function
+from cosim.master.functions import lookup
 from cosim.master.system import Component
 from cosim.units import Unit
 
@@ -43,9 +43,7 @@ class Source:
 
     def component(self) -> Component:
         """Returns the component that outputs these signals."""
-        return function(
-            f"{self.name} data", {}, self.units, lambda time, _: self.at(time), self.name
-        )
+        return lookup(f"{self.name} data", self.units, self.at, self.name)
 
     def as_signals(self, variables: Mapping[str, str], given: Mapping[str, Unit]) -> Self:
         """Returns the source under other names: for each signal, the variable that it shows.

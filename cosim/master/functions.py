@@ -12,6 +12,7 @@ from cosim.fmi.model import Array, Model, ParameterValue, Port, Transfer
 from cosim.master.system import Component
 from cosim.units import Unit
 
+_MOST_ROWS, _MOST_VALUES = 256, 2**16  # that a `Lookup` works out at once
 Formula = Callable[[float, Array], ArrayLike]
 """From the time and the inputs to the outputs, each in their declared order."""
 
@@ -56,6 +57,39 @@ class Function(Model):
     def step(self, time: float, length: float) -> None:
         """Sets the time at which the formula is evaluated."""
         self._time = time
+
+
+class Lookup(Function):
+    """A formula of the time alone, which is evaluated for many steps at once."""
+
+    def __init__(self, outputs: Sequence[Port], at: Callable[[Array], Array]) -> None:
+        super().__init__([], outputs, self._look_up)
+        self._at, self._length = at, 0.0
+        self._rows: dict[float, Array] = {}
+
+    def open(
+        self,
+        name: str,
+        parameters: Mapping[str, ParameterValue],
+        stop_time: float,
+        start_time: float = 0.0,
+    ) -> None:
+        """Goes back to the start. It forgets its rows, so that a repeated run rounds alike."""
+        super().open(name, parameters, stop_time, start_time)
+        self._length, self._rows = 0.0, {}
+
+    def step(self, time: float, length: float) -> None:
+        """Sets the time at which the formula is evaluated."""
+        self._time, self._length = time, length
+
+    def _look_up(self, time: float, _: Array) -> Array:
+        if time not in self._rows:
+            # Only whole seconds add up to exactly the times that the master will ask for.
+            is_exact = self._length > 0 and time % 1 == self._length % 1 == 0
+            count = min(_MOST_ROWS, 1 + _MOST_VALUES // max(len(self.outputs), 1))
+            times = time + self._length * np.arange(count if is_exact else 1)
+            self._rows = dict(zip(times.tolist(), self._at(times), strict=True))
+        return self._rows[time]
 
 
 class Instant(NamedTuple):
@@ -116,6 +150,13 @@ def function(
 ) -> Component:
     """Returns a component whose variables are named after the signals, given with their units."""
     return replace(_bound(name, Function(_ports(inputs), _ports(outputs), formula)), group=group)
+
+
+def lookup(
+    name: str, outputs: Mapping[str, Unit | None], at: Callable[[Array], Array], group: str
+) -> Component:
+    """Like `function`, for a formula from an array of times to a row of outputs for each."""
+    return replace(_bound(name, Lookup(_ports(outputs), at)), group=group)
 
 
 def recurrence(

@@ -7,7 +7,7 @@ import numpy as np
 
 from cosim.fmi.isolation import Isolated, Team
 from cosim.fmi.model import Array, Fault
-from cosim.master.functions import Function
+from cosim.master.functions import Function, Lookup
 from cosim.master.member import Member
 
 _FEWEST_TICKS = 3
@@ -103,4 +103,4 @@ class RunAhead:
 
 def _is_source(member: Member) -> bool:
     component = member.component
-    return type(member.model) is Function and component.immediate and not component.inputs
+    return type(member.model) in (Function, Lookup) and component.immediate and not component.inputs
