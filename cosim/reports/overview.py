@@ -43,6 +43,7 @@ _ROWS: Sequence[tuple[str, str, str, Callable[[float], str]]] = [
     ("Failed plans", "mpc", "failures", "{:d}".format),
     ("Planning time, s", "mpc", "seconds", "{:.1f}".format),
 ]
+_NOTABLE_KELVIN_HOURS = 1.0  # a day, beyond the baseline's
 
 
 def figure_rows(summaries: Sequence[Summary]) -> list[list[str]]:
@@ -66,7 +67,17 @@ def saving_sentence(summary: Summary, baseline: Summary | None) -> str | None:
         f"{summary['strategy']} uses {abs(saving):.1f}% {'less' if saving >= 0 else 'more'} energy "
         f"than {baseline['strategy']}, with {summary['discomfort']['share']:.1%} of occupied time "
         f"out of band against {baseline['discomfort']['share']:.1%}."
-    )
+    ) + _far_outside(summary, baseline)
+
+
+def _far_outside(summary: Summary, baseline: Summary) -> str:
+    """The share of time hides a room that runs away, and all that happens in an empty one."""
+    own, other = (each["discomfort"]["kelvin_hours"] for each in (summary, baseline))
+    days = summary["steps"] * summary["step_seconds"] / 86400
+    if own - other <= _NOTABLE_KELVIN_HOURS * max(days, 1):
+        return ""
+    worst = max(summary["rooms"], key=lambda name: summary["rooms"][name]["kelvin_hours"])
+    return f" Its discomfort is {own:.1f} K·h against {other:.1f}, most of all in {worst}."
 
 
 def setting_sentence(summary: Summary) -> str:

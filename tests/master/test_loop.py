@@ -8,7 +8,7 @@ import pytest
 from cosim import InputError, units
 from cosim.fmi.backends import in_process
 from cosim.fmi.package import Package
-from cosim.master.functions import function
+from cosim.master.functions import function, lookup
 from cosim.master.loop import Master
 from cosim.master.system import Column, Component, System
 from cosim.master.wiring import Wiring
@@ -116,3 +116,21 @@ def test_no_reading_of_a_meter_is_lost_between_blocks(flush_every):
             master.advance(min(master.tick + flush_every, 6000))
             master.flush()
     assert rates == [3] * 6000
+
+
+@pytest.mark.parametrize("step", [30.0, 0.1])
+def test_a_lookup_gives_each_step_the_value_of_its_own_time(step):
+    asked = []
+
+    def at(times):
+        asked.append(len(times))
+        return np.stack([times, -times], axis=-1)
+
+    model, values = lookup("clock", {"a": None, "b": None}, at, "").model, np.zeros(2)
+    model.open("clock", {}, 600 * step)
+    read = model.reader(["a", "b"], values)
+    for tick in range(600):
+        model.step(tick * step, step)
+        read()
+        assert values.tolist() == [tick * step, -tick * step]
+    assert sum(asked) < 1000 and (step < 1 or len(asked) < 10)
