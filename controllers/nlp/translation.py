@@ -14,7 +14,7 @@ import pyomo.core as pyo
 from .forms import Form, forms_of
 from .layout import CompiledNlp, Indices, Layout
 
-_MOST_UNROLLED_ROWS = 2000
+_MOST_UNROLLED_ROWS = 10_000  # about 140 rooms, which take some seconds to unroll
 
 
 def members(model: Any, kind: Any) -> list[Any]:
