@@ -76,8 +76,8 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
 
 
 def _solve_with_fallbacks(task: Task, last: Point | None) -> Solution:
-    """Solves from the last plan or a guess, failing that with safeguards, and then by default."""
-    if (warm := _solve_warm(task, last or _initial_guess(task))).succeeded:
+    """Solves from the last plan, failing that from a guess, and then with IPOPT's defaults."""
+    if last and (warm := _solve_warm(task, last)).succeeded:
         return warm
     cold = task.solve(_initial_guess(task), COLD_START)
     return cold if cold.succeeded else task.solve(_initial_guess(task), {})
