@@ -15,16 +15,19 @@ def _bound_push(distance: float) -> Options:
     return {f"warm_start_{kind}": distance for kind in kinds}
 
 
-COLD_START: Options = {"mu_strategy": "adaptive"}
-WARM_START: Options = {
-    "mu_strategy": "adaptive",
-    "warm_start_init_point": "yes",
-    **_bound_push(1e-3),
-    # The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
+# The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
+_LEAN_FACTORS: Options = {
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 6,
     "mumps_mem_percent": 40,
+}
+COLD_START: Options = {**_LEAN_FACTORS, "fast_step_computation": "yes"}
+WARM_START: Options = {
+    "mu_strategy": "adaptive",
+    "warm_start_init_point": "yes",
+    **_bound_push(1e-3),
+    **_LEAN_FACTORS,
 }
 # These drop safeguards on the way to the optimum, and leave the test for it as it is.
 FAST_WARM_START: Options = {
