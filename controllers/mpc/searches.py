@@ -15,19 +15,16 @@ def _bound_push(distance: float) -> Options:
     return {f"warm_start_{kind}": distance for kind in kinds}
 
 
-# The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
-_LEAN_FACTORS: Options = {
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-    "mumps_pivot_order": 6,
-    "mumps_mem_percent": 40,
-}
-COLD_START: Options = {**_LEAN_FACTORS, "fast_step_computation": "yes"}
+COLD_START: Options = {"mu_strategy": "adaptive"}
 WARM_START: Options = {
     "mu_strategy": "adaptive",
     "warm_start_init_point": "yes",
     **_bound_push(1e-3),
-    **_LEAN_FACTORS,
+    # The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_pivot_order": 6,
+    "mumps_mem_percent": 40,
 }
 # These drop safeguards on the way to the optimum, and leave the test for it as it is.
 FAST_WARM_START: Options = {
@@ -40,6 +37,8 @@ FAST_WARM_START: Options = {
     "fast_step_computation": "yes",
     "max_iter": 120,
 }
+# From a mere guess, steps that go nearly up to a bound stall a large problem.
+_FIRST_START: Options = {**FAST_WARM_START, **_bound_push(1e-2), "tau_min": 0.9}
 _TRIAL: Options = {"max_iter": 20, "tol": 1e-3, "compl_inf_tol": 1e-3}
 _NOTICEABLE = 0.01  # in kW, K and m3/s alike
 _NEARLY_FEASIBLE = 0.2  # in K, mostly
@@ -79,9 +78,10 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
 
 
 def _solve_with_fallbacks(task: Task, last: Point | None) -> Solution:
-    """Solves from the last plan, failing that from a guess, and then with IPOPT's defaults."""
-    if last and (warm := _solve_warm(task, last)).succeeded:
-        return warm
+    """Solves from the last plan or a guess, failing that with safeguards, and then by default."""
+    fast = _solve_warm(task, last) if last else task.solve(_initial_guess(task), _FIRST_START)
+    if fast.succeeded:
+        return fast
     cold = task.solve(_initial_guess(task), COLD_START)
     return cold if cold.succeeded else task.solve(_initial_guess(task), {})
 
