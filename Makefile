@@ -47,7 +47,7 @@ test-slow: $(VENV)/.installed-dev$(EXTRAS)
 test test-slow test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECODE :=
 
 $(CONDA_TOOLS:%=test-%): test-%: $(VENV)/conda/%/.installed
-	micromamba run -p $(abspath $(<D)) python -m pytest -k $* --require=$*
+	micromamba run -p $(abspath $(<D)) python -m pytest -n auto -k $* --require=$*
 
 test-lowest: $(LOWEST)/.installed$(EXTRAS)
 	$(LOWEST)/bin/pytest -n auto $(LOWEST_TESTS)
