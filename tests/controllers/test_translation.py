@@ -1,5 +1,6 @@
 """A translated problem against Pyomo's own values and derivatives."""
 
+import casadi as ca
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -106,6 +107,15 @@ def test_rows_that_only_look_alike_keep_their_own_derivatives():
     np.testing.assert_allclose(dense(found.jacobian, 7, 2), expected)
     found.multipliers[:], found.cost_factor[0] = 1, 1
     np.testing.assert_allclose(dense(found.hessian, 2, 2), [[4 - 6 * x, 0], [9, 0]])
+
+
+def test_unrolled_derivatives_stay_sparse():
+    """No machine could hold this matrix with its zeros."""
+    x, size = ca.MX.sym("x"), 10**6
+    corners = ca.Sparsity.triplet(size, size, [size - 1, 0], [0, size - 1])
+    matrix = ca.MX(corners, ca.vertcat(x * x + 1, x * x + 2))
+    at_three = translation._unrolled(ca.Function("corners", [x], [matrix]))(3)
+    assert (at_three.nnz(), at_three[-1, 0], at_three[0, -1]) == (2, 10, 11)
 
 
 def test_a_product_of_more_factors_than_python_can_nest():
