@@ -118,13 +118,14 @@ class _Tasks:
             future = self._client.submit(
                 _do_on_worker, job, *bundles, priority=-position, **options
             )
-            future.add_done_callback(lambda done, job=job: self._fetch(job, done))
+            self._client.loop.add_callback(self._fetch, job, future)
             self._futures[job.key] = future
 
-    def _fetch(self, job: Job, future: Any) -> None:
-        # In a thread of Dask's: a result that was lost with its worker is waited for again.
+    async def _fetch(self, job: Job, future: Any) -> None:
+        # On the client's event loop, so that it ends with the client: a thread that waits for a
+        # result as the loop stops waits for ever, and keeps Python from exiting.
         try:
-            self._replies.put((job, future.result()))
+            self._replies.put((job, await future))
         except Exception as error:
             if future.status == "error":
                 self._replies.put(

@@ -150,6 +150,26 @@ def test_only_workers_with_the_same_versions_get_runs(gated, dask, sites, tmp_pa
 
 
 @pytest.mark.slow
+def test_a_sweep_that_ends_with_runs_pending_leaves_no_thread_behind(gated, dask, sites, tmp_path):
+    """Python waits for such a thread as it exits, and one that waits for Dask never ends."""
+    start, address, _ = dask
+    start(*WORKER, 1, address, site=sites[0])
+    script = f"""
+import os, pathlib, threading
+from cosim import RunError
+from cosim.study.sweep import sweep
+try:
+    path, out = map(pathlib.Path, {[str(gated([*range(1, 31)])), str(tmp_path / "out")]})
+    sweep(path, out, {{}}, scheduler={address!r}, say=lambda _: None)
+except RunError:
+    print([thread.name for thread in threading.enumerate()], flush=True)
+os._exit(0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert (done.stdout.strip(), done.stderr) == (b"['MainThread']", b"")
+
+
+@pytest.mark.slow
 def test_a_scheduler_without_cosim_is_named(gated, dask, sites, tmp_path):
     start, file = dask[0], tmp_path / "bare.json"
     start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *LOOPBACK, site=sites[1])
