@@ -35,6 +35,16 @@ def fmu_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
+def empty_working_directory(tmp_path_factory):
+    """Leaves the checkout, of which every isolated FMU would get a copy."""
+    with pytest.MonkeyPatch.context() as patch:
+        folder = tmp_path_factory.mktemp("far") / "from/other/files"
+        folder.mkdir(parents=True)
+        patch.chdir(folder)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
 def hidden_omc(tmp_path_factory):
     """Takes omc off the path, since `auto` would hand it every model that a test wants refused."""
     found, folders = find_omc(), os.environ["PATH"].split(os.pathsep)

@@ -58,6 +58,12 @@ class Planner:
         self._last_cost = 0.0
         self._slots_since_last = 0
 
+    def task(self, now: Situation) -> Task:
+        """Returns the problem of the current slot."""
+        values = self._nlp.parameters.pack(parameters(self.settings, now))
+        bounds = self._derivatives.bounds(values)
+        return Task(self.settings, now, self._nlp, self._derivatives, values, bounds)
+
     def plan(self, now: Situation) -> Attempt:
         """Solves the MPC problem for the current slot. Call it once per slot."""
         settings, nlp = self.settings, self._nlp
@@ -66,8 +72,7 @@ class Planner:
             self._last = self._shifted(self._last, now)
         else:
             self._last = None
-        values = nlp.parameters.pack(parameters(settings, now))
-        task = Task(settings, now, nlp, self._derivatives, values, self._derivatives.bounds(values))
+        task = self.task(now)
         if settings.structure.starts == "random":
             count = int(settings.control.random_starts)
             best = searches.from_random_starts(task, count, self._random)

@@ -5,47 +5,15 @@ import numpy as np
 from ..nlp.ipopt import Options, Solution
 from ..nlp.layout import Array
 from ..nlp.reduced import Point
+from .guesses import plain_guess, simulated_guess
+from .options import COLD_START, FAST_WARM_START, FIRST_START, TRIAL, WARM_START, bound_push
 from .situation import hold_of_slots, least_flows
 from .task import NEGLIGIBLE, Mask, Task
 
-
-def _bound_push(distance: float) -> Options:
-    """Returns the options that move a warm start this far inside its bounds."""
-    kinds = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
-    return {f"warm_start_{kind}": distance for kind in kinds}
-
-
-COLD_START: Options = {"mu_strategy": "adaptive"}
-WARM_START: Options = {
-    "mu_strategy": "adaptive",
-    "warm_start_init_point": "yes",
-    **_bound_push(1e-3),
-    # The problem is well scaled, and the cheapest ordering that allows for dense rows is as good.
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-    "mumps_pivot_order": 6,
-    "mumps_mem_percent": 40,
-}
-# These drop safeguards on the way to the optimum, and leave the test for it as it is.
-FAST_WARM_START: Options = {
-    **WARM_START,
-    "adaptive_mu_globalization": "never-monotone-mode",
-    "mu_oracle": "probing",
-    "corrector_type": "affine",
-    "alpha_for_y": "bound-mult",
-    "accept_every_trial_step": "yes",
-    "fast_step_computation": "yes",
-    "max_iter": 120,
-}
-# From a mere guess, steps that go nearly up to a bound stall a large problem.
-_FIRST_START: Options = {**FAST_WARM_START, **_bound_push(1e-2), "tau_min": 0.9}
-_TRIAL: Options = {"max_iter": 20, "tol": 1e-3, "compl_inf_tol": 1e-3}
 _NOTICEABLE = 0.01  # in kW, K and m3/s alike
 _NEARLY_FEASIBLE = 0.2  # in K, mostly
 _SLACKS = ("below_limit", "above_limit", "too_cold", "too_warm", "overload")
 _FEASIBLE = 1e-8
-_STATES = ("T_within_limits", "excess", "T_mass", "T_return")
-_BALANCES = ("room_balance", "desk_balance", "mass_balance", "return_balance")
 
 
 def from_random_starts(task: Task, count: int, random: np.random.Generator) -> Solution:
@@ -67,7 +35,7 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
         last: The last good plan, shifted to this plan's slots.
         last_cost: Its cost. After a plan that cost nothing, doing nothing is tried first.
     """
-    if last_cost < NEGLIGIBLE and (coasting := _coasting_plan(task, last or _initial_guess(task))):
+    if last_cost < NEGLIGIBLE and (coasting := _coasting_plan(task, last or plain_guess(task))):
         return coasting
     solution = _solve_with_fallbacks(task, last)
     if not solution.succeeded or not task.settings.structure.air_zones:
@@ -79,11 +47,11 @@ def from_last_plan(task: Task, last: Point | None, last_cost: float) -> Solution
 
 def _solve_with_fallbacks(task: Task, last: Point | None) -> Solution:
     """Solves from the last plan or a guess, failing that with safeguards, and then by default."""
-    fast = _solve_warm(task, last) if last else task.solve(_initial_guess(task), _FIRST_START)
+    fast = _solve_warm(task, last) if last else task.solve(simulated_guess(task), FIRST_START)
     if fast.succeeded:
         return fast
-    cold = task.solve(_initial_guess(task), COLD_START)
-    return cold if cold.succeeded else task.solve(_initial_guess(task), {})
+    cold = task.solve(plain_guess(task), COLD_START)
+    return cold if cold.succeeded else task.solve(plain_guess(task), {})
 
 
 def _solve_warm(task: Task, start: Point) -> Solution:
@@ -103,7 +71,7 @@ def _solve_fast(task: Task, start: Point, options: Options) -> Solution:
     """Solves from a point near the optimum, without safeguards on the way."""
     # A nearly feasible start has most of its active bounds right, and should stay close to them.
     push = 1e-5 if task.violation(start.x) < _NEARLY_FEASIBLE else 1e-2
-    return task.solve(start, {**FAST_WARM_START, **_bound_push(push), **options})
+    return task.solve(start, {**FAST_WARM_START, **bound_push(push), **options})
 
 
 def _unused_slacks(task: Task, start: Point) -> Mask:
@@ -117,9 +85,8 @@ def _coasting_plan(task: Task, start: Point) -> Solution | None:
     """Returns the plan that does nothing, if it keeps every band. No plan can cost less."""
     if least_flows(task.settings, task.now).any():
         return None
-    bounds, states = task.bounds, task.mask(*_STATES)
-    idle = np.where(task.mask("held_supply"), start.x, 0).clip(bounds.lbx, bounds.ubx)
-    found = task.as_equations(_BALANCES, states, idle).solve(task.point(idle), WARM_START)
+    idle = np.where(task.mask("held_supply"), start.x, 0).clip(task.bounds.lbx, task.bounds.ubx)
+    found = task.simulate(idle)
     if not found.succeeded or task.violation(found.point.x) > _FEASIBLE:
         return None
     return Solution(task.point(found.point.x), 0.0, found.status, found.iterations)
@@ -167,7 +134,7 @@ def _try_without_mild_air(task: Task, best: Solution, tried: Point | None) -> So
     )
     for variant in (least_air, at_limit):
         # A trial only has to show the way, since what counts is the solve that follows it.
-        trial = _solve_fast(variant, best.point, _TRIAL)
+        trial = _solve_fast(variant, best.point, TRIAL)
         if trial.cost < best.cost - NEGLIGIBLE and task.violation(trial.point.x) < _NOTICEABLE:
             freed = _solve_warm(task, trial.point)
             if freed.succeeded and freed.cost < best.cost - NEGLIGIBLE:
@@ -190,17 +157,3 @@ def _mild_holds(task: Task, point: Point) -> Array:
     mild = (np.abs(coil) > _NOTICEABLE) & (np.abs(limits - supply) > _NOTICEABLE)
     mild[0] &= task.now.supply_in_force is None
     return np.where(mild, limits, np.nan)
-
-
-def _initial_guess(task: Task) -> Point:
-    """Returns a start with the least flow, and every temperature staying as it is."""
-    now, ahu = task.now, task.settings.ahu
-    guess: dict[str, Array | float] = {
-        "held_supply": (ahu.supply_min + ahu.supply_max) / 2,
-        "flow": least_flows(task.settings, now),
-        "T_within_limits": now.T[:, None],
-        "T_return": now.T.mean(),
-        "excess": now.excess[:, None],
-        "T_mass": np.reshape(now.T_mass, (-1, 1)),
-    }
-    return task.point(task.nlp.variables.pack(guess))

@@ -1,6 +1,5 @@
 """The problem of one plan, and the variants of it that a search solves."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -11,11 +10,14 @@ from ..nlp.derivatives import Derivatives
 from ..nlp.ipopt import Options, Solution, solve
 from ..nlp.layout import Array, Bounds, CompiledNlp
 from ..nlp.reduced import Point
+from .options import WARM_START
 from .settings import Settings
 from .situation import Situation
 
 Mask = NDArray[np.bool_]
 NEGLIGIBLE = 1e-4  # in kWh, K and m3/s alike
+_STATES = ("T_within_limits", "excess", "T_mass", "T_return")
+_BALANCES = ("room_balance", "desk_balance", "mass_balance", "return_balance")
 
 
 @dataclass(frozen=True)
@@ -53,16 +55,17 @@ class Task:
         low, high = (np.where(variables, value, bound) for bound in self.bounds[:2])
         return replace(self, bounds=self.bounds._replace(lbx=low, ubx=high))
 
-    def as_equations(self, rows: Iterable[str], unknowns: Mask, values: Array) -> Self:
-        """Returns the task of solving these rows for the unknowns, with all else at `values`."""
-        kept = self.nlp.constraints.pack(dict.fromkeys(rows, 1)) > 0
+    def simulate(self, x: Array) -> Solution:
+        """Solves the heat balances for the temperatures, with all else as it is in `x`."""
+        unknowns = self.mask(*_STATES)
+        kept = self.nlp.constraints.pack(dict.fromkeys(_BALANCES, 1)) > 0
         bounds = Bounds(
-            np.where(unknowns, -np.inf, values),
-            np.where(unknowns, np.inf, values),
+            np.where(unknowns, -np.inf, x),
+            np.where(unknowns, np.inf, x),
             np.where(kept, self.bounds.lbg, -np.inf),
             np.where(kept, self.bounds.ubg, np.inf),
         )
-        return replace(self, bounds=bounds)
+        return replace(self, bounds=bounds).solve(self.point(x), WARM_START)
 
     def _at(self, x: Array) -> Derivatives:
         self.derivatives.x[:], self.derivatives.p[:] = x, self.parameters

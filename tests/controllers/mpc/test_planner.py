@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cosim.controllers.mpc.guesses import plain_guess, simulated_guess
+from cosim.controllers.mpc.options import FIRST_START
 from cosim.controllers.mpc.planner import Planner
 from cosim.controllers.mpc.problem import build_problem
 from cosim.controllers.mpc.situation import Situation, parameters
@@ -82,6 +84,22 @@ def test_a_plan_that_costs_nothing_needs_no_search():
     attempt = Planner(settings_of("s1.toml", SHORT)).plan(situation(23, 20, 0))
     assert (attempt.cost, attempt.commands.flow[0]) == (0, 0)
     assert attempt.iterations <= 2
+
+
+@pytest.mark.parametrize("T", [12, 22, 34])
+def test_the_first_guess_keeps_every_row_and_bound(T):
+    planner, now = Planner(settings_of("s1.toml", SHORT)), situation(T, -5, np.arange(12) > 3)
+    task = planner.task(now)
+    assert task.violation(plain_guess(task).x) > 0.1
+    assert task.violation(simulated_guess(task).x) < 1e-6
+
+
+@pytest.mark.slow
+def test_an_air_handler_that_is_far_too_small_needs_no_second_solve(run):
+    rooms = [[{"name": f"r{z}{j}", "size": 1 + z / 200} for j in range(5)] for z in range(20)]
+    zones = [{"name": f"z{z}", "rooms": own} for z, own in enumerate(rooms)]
+    result = run(overrides={"zones": zones, "run.start": "2013-01-15T09:00", "run.duration": "30s"})
+    assert result.plans["iterations"][0] < FIRST_START["max_iter"]
 
 
 def test_random_starts_follow_their_seed():
