@@ -31,17 +31,23 @@ def compile_cached(build_model: Callable[[Any], Any], structure: Any) -> Compile
 
 @lru_cache(maxsize=8)
 def _load(build_model: Callable[[Any], Any], structure: Any) -> CompiledNlp:
+    fresh: CompiledNlp | None = None
+
     def translate() -> bytes:
+        nonlocal fresh
         from .translation import Nlp  # Pyomo is slow to import, and a cached problem needs none
 
-        nlp = Nlp(build_model(structure)).compile()
+        fresh = Nlp(build_model(structure)).compile()
         gc.collect()  # the model is full of cycles, and a large one takes a gigabyte
         # One at a time, since CasADi's text of them all would take as much again.
-        packed = [zlib.compress(function.serialize().encode(), 1) for function in nlp.functions]
-        return pickle.dumps(replace(nlp, functions=packed))
+        packed = [zlib.compress(function.serialize().encode(), 1) for function in fresh.functions]
+        return pickle.dumps(replace(fresh, functions=packed))
 
     builder = f"{build_model.__module__}.{build_model.__qualname__}"
     key = [builder, repr(structure), ca.__version__, code_digest()]
-    nlp: CompiledNlp = pickle.loads(remembered(key, translate))
+    stored = remembered(key, translate)
+    if fresh:
+        return fresh
+    nlp: CompiledNlp = pickle.loads(stored)
     texts = (zlib.decompress(packed).decode() for packed in nlp.functions)
     return replace(nlp, functions=list(map(ca.Function.deserialize, texts)))

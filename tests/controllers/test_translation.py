@@ -8,7 +8,7 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from scipy.sparse import coo_array
 
 from cosim.controllers.mpc.problem import build_problem
-from cosim.controllers.nlp import translation
+from cosim.controllers.nlp import compiled, translation
 from cosim.controllers.nlp.derivatives import Derivatives
 from cosim.controllers.nlp.translation import Nlp, members
 from support import settings_of
@@ -126,3 +126,20 @@ def test_a_product_of_more_factors_than_python_can_nest():
     found = Derivatives(Nlp(model).compile().functions)
     found.p[:] = 1.001
     assert found.gradient()[0] == pytest.approx(1.001**3000)
+
+
+@pytest.mark.parametrize("most_unrolled_rows", [0, 10_000])
+def test_a_cached_problem_gives_exactly_the_values_of_a_fresh_one(
+    most_unrolled_rows, tmp_path, monkeypatch
+):
+    structure = settings_of("s3.toml", EVERYTHING).structure
+    monkeypatch.setenv("COSIM_CACHE", str(tmp_path))
+    monkeypatch.setattr(translation, "_MOST_UNROLLED_ROWS", most_unrolled_rows)
+    load = compiled._load.__wrapped__  # without the cache in memory
+    fresh = load(build_problem, structure).functions
+    monkeypatch.delattr(translation, "Nlp")
+    cached = load(build_problem, structure).functions
+    random = np.random.default_rng(0)
+    arguments = [random.uniform(0.5, 2, fresh[0].nnz_in(position)) for position in range(4)]
+    for one, other in zip(fresh, cached, strict=True):
+        np.testing.assert_array_equal(one(*arguments).full(), other(*arguments).full())
