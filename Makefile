@@ -16,7 +16,7 @@ LOWEST_TESTS ?= tests/test_comfort_fit.py tests/test_gym.py tests/reports tests/
 	tests/study/test_pool.py::test_only_workers_with_the_same_versions_get_runs \
 	tests/controllers/mpc/test_supervisor.py tests/cli tests/experiment tests/inputs
 
-.PHONY: run test test-slow test-lowest $(CONDA_TOOLS:%=test-%)
+.PHONY: run test test-slow test-lowest conda-environments $(CONDA_TOOLS:%=test-%)
 .PHONY: smoke lint fmus paper paper-quick offices bench modelica-references docs clean
 
 run: $(VENV)/.installed
@@ -48,6 +48,8 @@ test test-slow test-lowest $(CONDA_TOOLS:%=test-%): export PYTHONDONTWRITEBYTECO
 
 $(CONDA_TOOLS:%=test-%): test-%: $(VENV)/conda/%/.installed
 	micromamba run -p $(abspath $(<D)) python -m pytest -n auto -k $* --require=$*
+
+conda-environments: $(CONDA_TOOLS:%=$(VENV)/conda/%/.installed)
 
 test-lowest: $(LOWEST)/.installed$(EXTRAS)
 	$(LOWEST)/bin/pytest -n auto $(LOWEST_TESTS)

@@ -30,6 +30,7 @@ def occupancy_file(path, occupied):
     return {"occupancy.file": path, "occupancy.columns": ["all"] * 5}
 
 
+@pytest.mark.slow
 def test_the_stated_share_of_working_slots_is_wrong_in_runs():
     keys = {"run.start": "2013-01-07", "run.duration": "84d", "run.step": "10min"}
     keys, times = keys | {"control.horizon": "1h"}, np.arange(84 * 144) * 600

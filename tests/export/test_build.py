@@ -20,6 +20,7 @@ from support import EXPERIMENTS, ROOT, cli, export_text
 MODEL = "model M output Real x(start=1, fixed=true); equation der(x) = -x; end M;"
 
 
+@pytest.mark.slow
 def test_build_writes_every_fmu_of_an_experiment_and_all_are_valid(tmp_path):
     assert cli("build", EXPERIMENTS / "s3.toml", "--out", tmp_path).returncode == 0
     names = {path.stem for path in tmp_path.iterdir()}

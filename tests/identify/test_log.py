@@ -44,6 +44,7 @@ def fitted(folder, log, keys=""):
     return identify(path, folder / "fitted.toml", None, {}, log=file)
 
 
+@pytest.mark.slow
 def test_a_noisy_log_with_a_lost_day_gives_the_room_which_then_runs_like_it(tmp_path, log):
     saved(tmp_path, log)
     done = cli("identify", "office.toml", "--log", "trend.csv", "--out", "fit.toml", cwd=tmp_path)

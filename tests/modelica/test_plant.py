@@ -80,6 +80,7 @@ def test_the_packed_sources_are_complete_and_clean(tmp_path):
     assert b"fmi2DoStep" in (tmp_path / "sources/fmi2.o").read_bytes()
 
 
+@pytest.mark.slow
 def test_coupled_fmus_conserve_energy(run):
     walls = [{"between": ["office1", "office2"], "conductance": 0.05}]
     settings = {"run.start": "2013-01-15", "run.duration": "24h", "physics.desk_gain": 0.5}

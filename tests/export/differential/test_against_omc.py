@@ -26,6 +26,7 @@ def run(case, folder):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.slow
 def test_a_model_gives_the_reference_result_or_is_refused(case, tmp_path):
     reference = OMC[case.name]
     assert reference["digest"] == case.digest, "run `make modelica-references`"
