@@ -24,6 +24,7 @@ def slot_means(result, signal):
     return result.timeseries.groupby(result.timeseries["time"] // 600)[signal].mean()
 
 
+@pytest.mark.slow
 def test_a_winter_morning_keeps_the_limits_and_its_comfort(run):
     morning = SHORT | {"run.start": "2013-01-15T05:00:00", "run.duration": "6h"}
     free = run("s3.toml", morning)

@@ -46,6 +46,7 @@ def zone(name, count, **keys):
     return {"name": name, "rooms": rooms, **keys}
 
 
+@pytest.mark.slow
 def test_a_large_building_runs_as_if_each_zone_were_translated(run, monkeypatch):
     zones = [zone(name, 4) for name in "abcdef"] + [zone("g", 2, equipment="thermostats")]
     zones.append(zone("h", 6, walls=[{"between": ["h0", "h5"], "conductance": 0.5}]))

@@ -103,6 +103,7 @@ def test_a_users_air_handler_gives_the_power(run, tmp_path):
     assert result.timeseries["ahu.T_supply"].max() == pytest.approx(29, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_example_controller_keeps_its_dead_band_and_leaves_the_baseline_alone(run):
     result = run(
         "thermostat.toml",

@@ -34,6 +34,7 @@ def judge(tmp_path):
     return judge
 
 
+@pytest.mark.slow
 def test_the_command_has_three_statuses_and_writes_junit(tmp_path):
     good = probe.experiment(tmp_path, {"p": {}})
     (tmp_path / "wrong.toml").write_text(good.read_text() + '[expect]\n"p.x" = { max = 0.1 }')
@@ -141,12 +142,14 @@ def test_a_changed_order_parts_from_its_reference_unless_that_is_tolerated(judge
     assert judge(path, changed | {"check.tolerances": {"*b.*": 5}}, tmp_path / "ref") == {}
 
 
+@pytest.mark.slow
 def test_the_doctor_finds_all_well():
     verdicts = {part: verdict for part, verdict, _ in doctor.examine()}
     assert "FAILED" not in verdicts.values()
     assert verdicts["solver ipopt"] == verdicts["FMPy, in a child process"] == "ok"
 
 
+@pytest.mark.slow
 def test_the_doctor_finds_a_broken_compiler(monkeypatch):
     monkeypatch.setenv("CC", "false")
     done = cli("doctor")

@@ -47,6 +47,7 @@ def test_a_refusal_is_short_has_status_2_and_writes_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_steps_and_leaves_nothing_behind(tmp_path):
     (tmp_path / "tmp").mkdir()
     command = [sys.executable, "-m", "cosim", "run", EXPERIMENTS / "s1.toml"]

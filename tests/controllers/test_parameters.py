@@ -35,6 +35,7 @@ OTHER_NUMBERS = {
 }
 
 
+@pytest.mark.slow
 def test_other_numbers_give_another_result_and_build_nothing(run, tmp_path, monkeypatch):
     monkeypatch.setenv("COSIM_CACHE", str(tmp_path / "cache"))
     first = run(overrides=LAYOUT)

@@ -135,6 +135,7 @@ def test_a_relative_path_leads_from_here_or_from_the_experiment(tmp_path, monkey
     assert first.timeseries["p.byte"][1] == again.timeseries["p.byte"][1] == ord("z")
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_each_runs_files_and_notices_a_changed_input(tmp_path):
     writer = {"isolate": False, "parameters": {"fault": "scratch"}}
     reader = {"isolate": False, "parameters": {"data_file": "in.txt", "fault": "last print"}}

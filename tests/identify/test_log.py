@@ -85,6 +85,7 @@ def test_a_noisy_log_with_a_lost_day_gives_the_room_which_then_runs_like_it(tmp_
     assert any("own model simulates office" in note for note in result.summary["warnings"])
 
 
+@pytest.mark.slow
 def test_gains_by_the_clock_are_learned_where_no_occupancy_is_logged(tmp_path):
     log = trend_log(noise=0.02).drop(columns="office.occupancy")
     # Unlogged lights: the equipment gave this much less than the room got.

@@ -20,6 +20,7 @@ from spelling import START, Spelling, every, spellings
     st.sampled_from([("desk a", "Büro"), ("101", "102")]),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_every_spelling_gives_the_same_occupancy(tmp_path, spelling, truth, words, rooms, long):
     header, rows = rooms, every(60, [[words[flag] for flag in row] for row in truth])
     if long:

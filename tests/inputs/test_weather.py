@@ -18,6 +18,7 @@ from support import DATA, needs_data
     st.lists(st.integers(-300, 400), min_size=24, max_size=24),
     st.sampled_from([("Temp (°C)", 1, 0), ("Temp (°F)", 1.8, 32), ("T_out [K]", 1, 273.15)]),
 )
+@pytest.mark.slow
 def test_every_spelling_gives_the_same_weather(tmp_path, spelling, tenths, unit):
     name, factor, offset = unit
     rows = every(60, [(55, round(value / 10 * factor + offset, 2)) for value in tenths])

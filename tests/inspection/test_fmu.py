@@ -67,6 +67,7 @@ def test_half_of_a_pair_gets_a_note(fmu, tmp_path, inputs, note):
 
 
 @pytest.mark.parametrize("command", ["run", "check"])
+@pytest.mark.slow
 def test_a_model_in_place_of_an_experiment_is_shown_one_that_runs(fmu, tmp_path, command):
     (tmp_path / "idle.py").write_text(
         "import cosim\nclass Idle(cosim.Controller):\n"

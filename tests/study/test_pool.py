@@ -52,6 +52,7 @@ def dask(gated, tmp_path):
         yield start, json.loads(file.read_text())["address"], scheduler
 
 
+@pytest.mark.slow
 def test_a_crash_is_one_failed_row(gated, tmp_path):
     done = cli("sweep", gated([1, -1, 2]), "--out", tmp_path / "out", "--jobs", 1)
     assert done.returncode == 1

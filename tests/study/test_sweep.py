@@ -17,6 +17,7 @@ from studies import SHORT, study
 from support import cli
 
 
+@pytest.mark.slow
 def test_every_combination_gives_what_a_single_run_gives(tmp_path):
     vary = '[vary]\n"control.strategy" = ["NS", "SA"]\n"run.seed" = [1, 2]\n'
     path = study(tmp_path, SHORT + vary + '[report]\nbaseline."control.strategy" = "NS"')
@@ -39,6 +40,7 @@ def test_every_combination_gives_what_a_single_run_gives(tmp_path):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_sweep_goes_on_where_it_was(gated, tmp_path, how):
     path, out = gated([1, 2, 3]), tmp_path / "out"
     (tmp_path / "gate3").touch()
@@ -53,6 +55,7 @@ def test_a_killed_sweep_goes_on_where_it_was(gated, tmp_path, how):
     assert list(pd.read_csv(out / "runs.csv")["components.c.outputs.y"]) == [10, 20, 30]
 
 
+@pytest.mark.slow
 def test_nothing_stale_is_served(tmp_path):
     (tmp_path / "gain.py").write_text("GAIN = 2")
     (tmp_path / "mine.py").write_text(

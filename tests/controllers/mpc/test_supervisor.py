@@ -26,6 +26,7 @@ def predict(settings, now, commands):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_authors_controls_give_the_authors_temperatures():
     theirs = np.loadtxt(DATA / "authors/out1.dat")
     slots = len(theirs)

@@ -22,6 +22,7 @@ damages = st.tuples(
 
 @in_one_folder
 @given(spellings, st.lists(damages, min_size=1, max_size=3))
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_and_never_a_crash(tmp_path, spelling, damages):
     path = spelling.write(tmp_path, ["T"], every(60, [(1.5,)] * 24))
     content = bytearray(path.read_bytes())
