@@ -155,7 +155,9 @@ def _choices(field: FieldInfo) -> str:
 def _default(field: FieldInfo, given: Any) -> str:
     if given is None and field.is_required():
         return "required"
-    value = field.get_default(call_default_factory=True) if given is None else given
+    value = (
+        field.get_default(call_default_factory=True, validated_data={}) if given is None else given
+    )
     if value in (None, [], {}):
         return "–"
     for serializer in (item for item in field.metadata if isinstance(item, PlainSerializer)):

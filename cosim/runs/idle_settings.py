@@ -69,7 +69,9 @@ def _people_notes(experiment: Experiment, configured: Sequence[Component]) -> It
 def _component_notes(name: str, table: ComponentTable, model: Model) -> Iterator[str]:
     def idle(keys: Iterable[str], cause: str) -> Iterator[str]:
         for key in keys:
-            default = ComponentTable.model_fields[key].get_default(call_default_factory=True)
+            default = ComponentTable.model_fields[key].get_default(
+                call_default_factory=True, validated_data={}
+            )
             if getattr(table, key) != default:
                 yield f"{name}: `{key}` has no effect, since {cause}"
 
