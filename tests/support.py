@@ -25,7 +25,7 @@ from cosim.runs.cases import load_experiment
 
 ROOT = Path(__file__).parent.parent
 EXPERIMENTS = ROOT / "experiments"
-DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data"))
+DATA = Path(os.environ.get("COSIM_DATA", ROOT.parent / "shared" / "data")).absolute()
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason="the measured data is not part of the project; set COSIM_DATA"
 )
